@@ -1,0 +1,38 @@
+//! The names by which compiled code, the linker and the run-time library find each other.
+
+/// Library: where an image starts.
+pub const START: &str = "RR$START";
+/// Linker: the program's first procedure, which is `RRJOB`, `MAIN` or the one that `--entry` names.
+pub const ENTRY: &str = "RR$ENTRY";
+/// Linker: the lowest address of the first task's stack.
+pub const STACK_LOW: &str = "RR$STACKLOW";
+/// Linker: the address just above the first task's stack.
+pub const STACK_HIGH: &str = "RR$STACKHIGH";
+/// Linker: the first task's copy of all the SVC data.
+pub const FIRST_TASK_DATA: &str = "RR$SVCDATA";
+/// Linker: the table of the SVC procedures' addresses, by their numbers from 0.
+pub const SERVICE_TABLE: &str = "RR$SVCTABLE";
+
+/// Library: a word that holds the address of the running task's SVC data.
+pub const TASK_DATA: &str = "RR$TASK";
+/// Library: a word that the stack pointer must be above at a stack check.
+pub const STACK_LIMIT: &str = "RR$LIMIT";
+/// Library: a word that holds the address of the running task's newest label frame, or 0.
+///
+/// A procedure that makes label values has such a frame of three words: the frame before it,
+/// the procedure's own address, and the stack limit. A label value is two words: the address of
+/// a landing, and the frame. The word before a landing holds the address of its procedure.
+pub const LABEL_FRAMES: &str = "RR$LABELS";
+/// Library: a word that is not zero while the console echoes what is typed.
+pub const ECHO: &str = "RR$ECHO";
+
+/// Library: code that raises faults keeps this, which brings in their handler.
+pub const FAULT_HANDLER: &str = "RR$TRAP";
+/// Library: code that calls an SVC procedure keeps this, which brings in the dispatcher.
+pub const SERVICE_HANDLER: &str = "RR$EMT";
+/// Library: code that uses floating-point hardware keeps this, which sets it up at the start.
+pub const FLOATING_SET_UP: &str = "RR$FPU";
+
+/// The bytes of stack below the limit that compiled code and the routines it calls may use.
+/// The library leaves this much, and more for handling the fault.
+pub const STACK_RESERVE: u16 = 128;
