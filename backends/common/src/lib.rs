@@ -1,0 +1,3 @@
+//! What the back ends share.
+
+pub mod assembly;

@@ -1,0 +1,25 @@
+//! One typed intermediate form, in SSA with block parameters, for every language and machine.
+//!
+//! A front end keeps its variables in [`Slot`]s and leaves the optimiser to make values of them.
+//!
+//! Control can enter a function from outside its own edges: by a jump out of another procedure,
+//! by a fault that is recovered from, or from machine code. It then arrives at a *side entry*,
+//! a block named by [`Op::Label`] or by a [`Code`]. No value flows into a side entry, so whatever
+//! is needed there stays in a slot, and is up to date at every operation that can call or fail.
+//!
+//! Nested procedures need nothing of their own: the static link is the address of a slot,
+//! passed as a last argument that a callee may ignore.
+
+mod builder;
+mod function;
+mod module;
+mod operation;
+mod terminator;
+mod value;
+
+pub use builder::Builder;
+pub use function::{Block, BlockId, Definition, Function, Instruction, Signature, Slot, SlotId};
+pub use module::{Data, Datum, Linkage, Module, Stack, Symbol, SymbolId};
+pub use operation::{Binary, Condition, Op, Overflow, Region, Unary};
+pub use terminator::{Code, Edge, Piece, Terminator};
+pub use value::{Base, Constant, Type, Value};
