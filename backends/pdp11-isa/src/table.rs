@@ -26,6 +26,8 @@ pub enum Format {
     Count,
     /// `SPL n`, of three bits
     Level,
+    /// `CLV!CLC`, with the mask of four bits as an immediate operand
+    Codes,
     /// `CLRF fdst`
     Floating,
     /// `LDF fsrc, ac`
@@ -89,6 +91,8 @@ instructions! {
     Sez "SEZ" 0o000264 Bare Pdp11_20;
     Sen "SEN" 0o000270 Bare Pdp11_20;
     Scc "SCC" 0o000277 Bare Pdp11_20;
+    ClearCodes "NOP" 0o000240 Codes Pdp11_20;
+    SetCodes "NOP!20" 0o000260 Codes Pdp11_20;
     Swab "SWAB" 0o000300 Single Pdp11_20;
     Br "BR" 0o000400 Branch Pdp11_20;
     Bne "BNE" 0o001000 Branch Pdp11_20;
@@ -182,4 +186,44 @@ instructions! {
     Stcfi "STCFI" 0o175400 IntegerStore Pdp11_45;
     Ldexp "LDEXP" 0o176400 IntegerLoad Pdp11_45;
     Ldcif "LDCIF" 0o177000 IntegerLoad Pdp11_45;
+}
+
+/// The other names that MACRO-11 has for the same bits. A mode of the FP11 tells these apart.
+const ALIASES: [(&str, Opcode); 22] = [
+    ("BHIS", Opcode::Bcc),
+    ("BLO", Opcode::Bcs),
+    ("ABSD", Opcode::Absf),
+    ("ADDD", Opcode::Addf),
+    ("CLRD", Opcode::Clrf),
+    ("CMPD", Opcode::Cmpf),
+    ("DIVD", Opcode::Divf),
+    ("LDCFD", Opcode::Ldcdf),
+    ("LDCID", Opcode::Ldcif),
+    ("LDCLD", Opcode::Ldcif),
+    ("LDCLF", Opcode::Ldcif),
+    ("LDD", Opcode::Ldf),
+    ("MODD", Opcode::Modf),
+    ("MULD", Opcode::Mulf),
+    ("NEGD", Opcode::Negf),
+    ("STCDF", Opcode::Stcfd),
+    ("STCDI", Opcode::Stcfi),
+    ("STCDL", Opcode::Stcfi),
+    ("STCFL", Opcode::Stcfi),
+    ("STD", Opcode::Stf),
+    ("SUBD", Opcode::Subf),
+    ("TSTD", Opcode::Tstf),
+];
+
+impl Opcode {
+    /// Every name of every instruction, in upper case.
+    pub fn names() -> impl Iterator<Item = (&'static str, Opcode)> {
+        let named = Opcode::ALL.iter().filter(|opcode| opcode.format() != Format::Codes);
+        named.map(|&opcode| (opcode.mnemonic(), opcode)).chain(ALIASES)
+    }
+
+    /// The branch that is taken just when this one is not.
+    pub fn opposite_branch(self) -> Option<Opcode> {
+        let conditional = self.format() == Format::Branch && self != Opcode::Br;
+        conditional.then(|| Opcode::of_word(self.bits() ^ 0o400)).flatten()
+    }
 }
