@@ -42,4 +42,8 @@ impl Diagnostic {
         self.help = Some(cure.into());
         self
     }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
 }

@@ -1,7 +1,14 @@
 //! Source text, and the diagnostics that point into it.
 
+mod decode;
 mod diagnostic;
+mod render;
+mod source;
 mod span;
+mod suggest;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use render::{Format, MOST_SHOWN, printable, render};
+pub use source::{Position, Source, TooLarge};
 pub use span::Span;
+pub use suggest::{closest, stray_character};
