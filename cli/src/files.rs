@@ -1,0 +1,120 @@
+//! Reading inputs, and writing outputs so that nothing is lost.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use rtl2x_formats::Image;
+use tempfile::NamedTempFile;
+
+use crate::failure::Failure;
+
+const LARGEST_INPUT_MIB: u64 = 256;
+
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    let limit = LARGEST_INPUT_MIB << 20;
+    let mut contents = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut contents))
+        .map_err(|error| cannot("read", path, &error))?;
+    if contents.len() as u64 > limit {
+        let path = path.display();
+        return Err(Failure::new(format!(
+            "{path}: this is over the limit of {LARGEST_INPUT_MIB} MiB for a file"
+        )));
+    }
+    Ok(contents)
+}
+
+pub fn read_image(path: &Path) -> Result<Image, Failure> {
+    Image::read(&read(path)?).map_err(|error| Failure::format(path, &error))
+}
+
+/// Such as "cannot read a.rtl: no such file or directory".
+pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Failure {
+    let cause = error.to_string().to_lowercase();
+    let cause = cause.split(" (os error").next().unwrap_or_default();
+    Failure::new(format!("cannot {action} {}: {cause}", path.display()))
+}
+
+/// Whether the path is `-`, which stands for standard output.
+pub fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Refuses an output that is one of the inputs, or is named twice.
+pub fn check_outputs(inputs: &[&Path], outputs: &[&Path]) -> Result<(), Failure> {
+    let inputs: Vec<PathBuf> = inputs.iter().map(|path| resolve(path)).collect();
+    let mut earlier = Vec::new();
+    for output in outputs.iter().filter(|path| !is_standard_output(path) && !is_device(path)) {
+        let (name, resolved) = (output.display(), resolve(output));
+        if inputs.contains(&resolved) {
+            let message = format!("the output {name} would overwrite an input");
+            return Err(Failure::usage(message).help("give the output another name"));
+        }
+        if earlier.contains(&resolved) {
+            let message = format!("two outputs would both be {name}");
+            return Err(Failure::usage(message).help("give each a name of its own"));
+        }
+        earlier.push(resolved);
+    }
+    Ok(())
+}
+
+/// Writes all the files or none. Each takes the place of an older one only when it is whole.
+pub fn write_all(outputs: &[(&Path, Vec<u8>)]) -> Result<(), Failure> {
+    let (streams, files): (Vec<_>, Vec<_>) =
+        outputs.iter().partition(|(path, _)| is_standard_output(path) || is_device(path));
+    let mut staged = Vec::new();
+    for (path, contents) in files {
+        staged.push((path, stage(&resolve(path), contents).map_err(|error| cannot("write", path, &error))?));
+    }
+    for (path, contents) in streams {
+        if is_standard_output(path) {
+            print(contents)?;
+        } else {
+            fs::write(path, contents).map_err(|error| cannot("write", path, &error))?;
+        }
+    }
+    for (path, file) in staged {
+        file.persist(resolve(path)).map_err(|error| cannot("write", path, &error.error))?;
+    }
+    Ok(())
+}
+
+/// Writes to standard output. A reader that has closed its pipe has had all that it wants.
+pub fn print(contents: &[u8]) -> Result<(), Failure> {
+    let mut output = io::stdout().lock();
+    match output.write_all(contents).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(cannot("write", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A serial line, a pipe or the like, which must be written to and not replaced.
+fn is_device(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The one name of a file that may not exist yet, with links followed.
+fn resolve(path: &Path) -> PathBuf {
+    let in_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
+fn stage(path: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    // Opened by us, so that it has the permissions of any new file, not those of a private one.
+    let create = |path: &Path| fs::File::create_new(path);
+    let mut file = tempfile::Builder::new().prefix(".rtl2x").make_in(folder_of(path), create)?;
+    file.as_file_mut().write_all(contents)?;
+    Ok(file)
+}

@@ -1,0 +1,4 @@
+//! The commands: their arguments, files, terminal and exit statuses.
+
+pub mod failure;
+pub mod files;
