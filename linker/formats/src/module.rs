@@ -160,6 +160,16 @@ impl SectionKind {
 }
 
 impl Binding {
+    /// The word that RTL/2 puts before such a brick.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Binding::Local(_) => "",
+            Binding::Export(_) => "ENT",
+            Binding::Import => "EXT",
+            Binding::Service | Binding::Task => "SVC",
+        }
+    }
+
     pub fn location(self) -> Option<Location> {
         match self {
             Binding::Local(location) | Binding::Export(location) => Some(location),

@@ -1,0 +1,64 @@
+//! The linker: objects and a library in, one program out.
+//!
+//! A link is a row of phases. Each takes the results of those before it, and changes none of them.
+
+mod check;
+mod complex;
+mod error;
+mod layout;
+mod map;
+mod memory;
+mod modes;
+mod reach;
+mod relocate;
+mod task_data;
+
+use rtl2x_abi::{Checks, Cpu};
+use rtl2x_formats::{Object, Program};
+
+pub use error::{Error, Site};
+pub use map::Map;
+
+use complex::Complex;
+
+/// An object, with the name of its file.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    pub object: Object,
+}
+
+/// Where the linker looks for a name that the user's modules do not define.
+pub trait Library {
+    /// The module that exports the name, built to suit a program with that CPU and those checks.
+    /// The error is the whole report of why it would not build.
+    fn module_defining(&self, name: &str, cpu: Cpu, checks: Checks) -> Result<Option<Input>, String>;
+
+    /// The names from which to suggest one for a misspelling.
+    fn names(&self, cpu: Cpu) -> Vec<&str>;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The first procedure, in place of `RRJOB` or `MAIN`.
+    pub entry: Option<String>,
+    /// In place of all that the machine addresses.
+    pub memory_words: Option<u32>,
+    /// Of the first task, in place of all the memory that is left.
+    pub stack_words: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Linked {
+    pub program: Program,
+    pub map: Map,
+}
+
+pub fn link(inputs: Vec<Input>, library: &dyn Library, options: &Options) -> Result<Linked, Vec<Error>> {
+    let complex = Complex::gather(inputs, options.entry.as_deref())?;
+    let reached = reach::reach(complex, library)?;
+    check::check(&reached, library)?;
+    let layout = layout::lay_out(&reached, options)?;
+    let program = relocate::relocate(&reached, &layout)?;
+    Ok(Linked { program, map: Map::new(&reached, &layout) })
+}
