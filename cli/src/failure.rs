@@ -66,13 +66,5 @@ pub fn print_error(text: &str) {
 
 /// Text from a user's file, with any control character but a line's end spelt out.
 pub fn printable(text: &str) -> String {
-    let mut printable = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() && character != '\n' {
-            printable.extend(character.escape_default());
-        } else {
-            printable.push(character);
-        }
-    }
-    printable
+    text.split('\n').map(rtl2x_source::printable).collect::<Vec<_>>().join("\n")
 }

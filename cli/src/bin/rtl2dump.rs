@@ -1,0 +1,54 @@
+//! The command that shows what is in an object, an image or a tape.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use rtl2x::failure::{self, Failure, printable};
+use rtl2x::files;
+use rtl2x_dump::Parts;
+
+/// Shows what is in an object, an image or anyone's paper tape.
+///
+/// With no option it shows everything. Addresses and words are octal; sizes are decimal.
+#[derive(Parser)]
+#[command(name = "rtl2dump", version, after_help = "Example:\n  rtl2dump --sizes --symbols complex.img")]
+struct Arguments {
+    /// Objects, images, tapes or linked ELF files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Show the size of each brick, or a tape's blocks
+    #[arg(long)]
+    sizes: bool,
+    /// Show the symbols with their modes
+    #[arg(long)]
+    symbols: bool,
+    /// Show the code as instructions, and the data as words
+    #[arg(long)]
+    contents: bool,
+}
+
+fn main() -> ExitCode {
+    failure::exit(run(Arguments::parse()))
+}
+
+fn run(Arguments { files, sizes, symbols, contents }: Arguments) -> Result<u8, Failure> {
+    let all = !(sizes || symbols || contents);
+    let parts = Parts { sizes: all || sizes, symbols: all || symbols, contents: all || contents };
+    let mut status = 0;
+    for (index, path) in files.iter().enumerate() {
+        let dump =
+            |file: Vec<u8>| rtl2x_dump::dump(&file, parts).map_err(|error| Failure::format(path, &error));
+        match files::read(path).and_then(dump) {
+            Ok(text) => {
+                let gap = if index == 0 { "" } else { "\n" };
+                files::print(printable(&format!("{gap}{}: {text}", path.display())).as_bytes())?;
+            }
+            Err(failure) => {
+                failure.report();
+                status = failure.status;
+            }
+        }
+    }
+    Ok(status)
+}

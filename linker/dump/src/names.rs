@@ -1,0 +1,58 @@
+//! Names for addresses and for the targets of relocations.
+
+use std::collections::BTreeMap;
+
+use rtl2x_formats::{Location, Object, Program, Relocation, Target};
+
+pub(crate) struct Names<'a> {
+    object: &'a Object,
+    linked: Option<&'a Program>,
+    /// By section and offset.
+    labels: BTreeMap<(usize, u16), Vec<&'a str>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(object: &'a Object, linked: Option<&'a Program>) -> Names<'a> {
+        let mut labels: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+        for symbol in &object.symbols {
+            if let Some(Location::Section { section, offset }) = symbol.binding.location() {
+                labels.entry((section, offset)).or_default().push(&symbol.name);
+            }
+        }
+        Names { object, linked, labels }
+    }
+
+    pub fn labels(&self, section: usize, offset: u16) -> &[&'a str] {
+        self.labels.get(&(section, offset)).map_or(&[], Vec::as_slice)
+    }
+
+    /// In a linked program, such as `TABLE+12`. With `entries_only`, the middle of code has no name.
+    pub fn of_address(&self, address: u16, entries_only: bool) -> Option<String> {
+        let program = self.linked?;
+        let section = program.addresses.partition_point(|&start| start <= address).checked_sub(1)?;
+        let into = address.checked_sub(program.addresses[section])?;
+        let found = &self.object.sections[section];
+        let (name, distance) = match self.labels.range((section, 0)..=(section, into)).next_back() {
+            Some((&(_, offset), names)) => (names[0], into - offset),
+            None => (found.name.as_str(), into),
+        };
+        let hidden = entries_only && (address < program.start || found.kind.is_code() && distance > 0);
+        (usize::from(into) < found.contents.len() && !hidden).then(|| sum(name, distance.into()))
+    }
+
+    pub fn of_target(&self, relocation: &Relocation) -> String {
+        match relocation.target {
+            Target::Zero => format!("{:o}", relocation.addend as u16),
+            Target::Section(section) => sum(&self.object.sections[section].name, relocation.addend),
+            Target::Symbol(symbol) => sum(&self.object.symbols[symbol].name, relocation.addend),
+        }
+    }
+}
+
+fn sum(name: &str, offset: i32) -> String {
+    match offset {
+        0 => name.into(),
+        1.. => format!("{name}+{offset:o}"),
+        _ => format!("{name}-{:o}", offset.unsigned_abs()),
+    }
+}
