@@ -1,0 +1,189 @@
+//! Running an image: the options and reports that the simulators and `rtl2x --run` share.
+
+mod host;
+mod keyboard;
+mod terminal;
+
+use std::io::{self, IsTerminal};
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+
+use rtl2x_abi::{Cpu, runtime};
+use rtl2x_formats::Image;
+use rtl2x_simulator::{Clock, Input, Settings, Simulator, Stop, TrapTaken};
+
+use crate::failure::{FAULT, Failure, print_error, printable};
+use crate::files;
+use host::{Ending, ProcessHost};
+
+/// The status for a run that `--max-instructions` ended. It is that of `timeout`.
+const OUT_OF_TIME: u8 = 124;
+
+#[derive(clap::Args, Clone, Debug, Default, PartialEq, Eq)]
+#[group(id = "simulate")]
+pub struct Options {
+    /// Start here, and not where the tape says
+    #[arg(long, value_name = "OCTAL", value_parser = even_address)]
+    start: Option<u16>,
+
+    /// The switch register [default: 0]
+    #[arg(long, value_name = "OCTAL", value_parser = octal_word)]
+    switches: Option<u16>,
+
+    /// Tick the clock every N instructions, so that a run repeats exactly [default: a sixtieth
+    /// of a second on the real machine]
+    #[arg(long, value_name = "N")]
+    clock: Option<NonZeroU64>,
+
+    /// Tick by the host's clock, and sleep when idle [the default on a terminal]
+    #[arg(long, conflicts_with = "clock")]
+    real_time: bool,
+
+    /// Stop with status 124 after N instructions
+    #[arg(long, value_name = "N")]
+    max_instructions: Option<u64>,
+
+    /// Print the counts of instructions and cycles on standard error
+    #[arg(long)]
+    stats: bool,
+
+    /// Print each instruction, and what it changed, on standard error
+    #[arg(long)]
+    trace: bool,
+
+    /// The tape in the paper-tape reader
+    #[arg(long, value_name = "FILE")]
+    reader: Option<PathBuf>,
+
+    /// Where the paper-tape punch writes
+    #[arg(long, value_name = "FILE")]
+    punch: Option<PathBuf>,
+
+    /// Where the line printer writes
+    #[arg(long, value_name = "FILE")]
+    printer: Option<PathBuf>,
+}
+
+fn octal_word(text: &str) -> Result<u16, &'static str> {
+    u16::from_str_radix(text, 8).map_err(|_| "it must be an octal number from 0 to 177777")
+}
+
+fn even_address(text: &str) -> Result<u16, &'static str> {
+    Some(octal_word(text)?).filter(|address| address % 2 == 0).ok_or("an instruction's address is even")
+}
+
+/// Runs the image with this process's standard streams as its console, and gives the exit status.
+/// `sources` are the files that it came from, which no device may overwrite.
+pub fn run(image: &Image, sources: &[&Path], cpu: Cpu, options: &Options) -> Result<u8, Failure> {
+    let inputs: Vec<&Path> = sources.iter().copied().chain(options.reader.as_deref()).collect();
+    let outputs: Vec<&Path> =
+        [&options.punch, &options.printer].into_iter().flatten().map(AsRef::as_ref).collect();
+    files::check_outputs(&inputs, &outputs)?;
+
+    let settings = settings(cpu, options);
+    let mut machine = load(image, settings, options.start)?;
+    let mut host = ProcessHost::open(settings, options)?;
+    let limit = options.max_instructions.unwrap_or(u64::MAX);
+    let stop = loop {
+        let stop = if options.trace {
+            machine.trace(&mut host, limit, &|address| name_of(image, address))
+        } else {
+            machine.run(&mut host, limit)
+        };
+        // Whoever sets a limit has said when a program that never ends is to be stopped.
+        if stop != Stop::OutOfInput || options.max_instructions.is_none() {
+            break stop;
+        }
+    };
+
+    let status = match host.close()? {
+        Some(Ending::PipeClosed) => return Ok(0),
+        Some(Ending::Interrupted) | None => report(stop, &*machine, image, options),
+    };
+    if options.stats {
+        let counts = machine.counts();
+        print_error(&format!("instructions: {}\ncycles: {}\n", counts.instructions, counts.cycles));
+    }
+    Ok(status)
+}
+
+fn settings(cpu: Cpu, options: &Options) -> Settings {
+    let on_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
+    Settings {
+        cpu,
+        switches: options.switches.unwrap_or(0),
+        clock: match options.clock {
+            Some(instructions) => Clock::Every(instructions),
+            None if options.real_time || on_terminal => Clock::RealTime,
+            None => Clock::Period,
+        },
+        input: if on_terminal { Input::Live } else { Input::Prepared },
+        reader_loaded: options.reader.is_some(),
+        punch_loaded: options.punch.is_some(),
+        printer_loaded: options.printer.is_some(),
+    }
+}
+
+fn load(image: &Image, settings: Settings, start: Option<u16>) -> Result<Box<dyn Simulator>, Failure> {
+    let mut machine = rtl2x_simulator::switch_on(settings);
+    let mut load = |origin, bytes: &[u8]| {
+        machine.load(origin, bytes).map_err(|error| Failure::new(format!("cannot load the tape: {error}")))
+    };
+    for block in &image.tape.blocks {
+        load(block.origin, &block.data)?;
+    }
+    if settings.input == Input::Prepared
+        && let Some(echo) = image.program.as_ref().and_then(|program| program.address_of(runtime::ECHO))
+    {
+        load(echo, &[0, 0])?;
+    }
+    machine.set_program_counter(start.or(image.tape.start).ok_or_else(|| {
+        Failure::usage("the tape has no start address")
+            .help("give one with `--start`; DEC's diagnostics want `--start 200`")
+    })?);
+    Ok(machine)
+}
+
+/// Says why the run ended, unless one of our programs simply finished, and gives the exit status.
+fn report(stop: Stop, machine: &dyn Simulator, image: &Image, options: &Options) -> u8 {
+    let place = |address: u16| match name_of(image, address) {
+        Some(name) => format!("{address:06o} ({name})"),
+        None => format!("{address:06o}"),
+    };
+    let trap = |trap: TrapTaken| {
+        format!("a trap through {:o} ({}) with the PC at {}", trap.vector, trap.cause, place(trap.from))
+    };
+    let (here, is_ours) = (place(machine.program_counter()), image.program.is_some());
+    let failure_if_ours = if is_ours { FAULT } else { 0 };
+    let (status, message) = match stop {
+        // No status but 0 may pass for success.
+        Stop::Halted { after: None, .. } if is_ours => {
+            return machine.exit_status().try_into().unwrap_or(u8::MAX);
+        }
+        Stop::Halted { address, after: None } => (0, format!("HALT at {}", place(address))),
+        Stop::Halted { address, after: Some(after) } => {
+            (failure_if_ours, format!("HALT at {}, after {}", place(address), trap(after)))
+        }
+        Stop::Limit => {
+            (OUT_OF_TIME, format!("stopped at {here} after {} instructions", machine.counts().instructions))
+        }
+        Stop::Host => (0, format!("stopped at {here} by control-E")),
+        Stop::OutOfInput => (
+            failure_if_ours,
+            format!("stopped at {here}: the program waits for a key, and the input has ended"),
+        ),
+        Stop::EndlessWait => (
+            if options.max_instructions.is_some() { OUT_OF_TIME } else { FAULT },
+            format!("stopped at {here}: the program waits for an interrupt that cannot come"),
+        ),
+        Stop::DoubleFault(first) => (FAULT, format!("stopped by a double bus error, after {}", trap(first))),
+    };
+    print_error(&format!("{message}\n"));
+    status
+}
+
+fn name_of(image: &Image, address: u16) -> Option<String> {
+    let (symbol, distance) = image.program.as_ref()?.symbol_at(address)?;
+    let name = printable(&symbol.name);
+    Some(if distance == 0 { name } else { format!("{name}+{distance:o}") })
+}

@@ -1,0 +1,122 @@
+//! The machine as an instruction sees it.
+//!
+//! Each instruction is written once, against [`Access`], and runs in two ways. The exact way
+//! knows every device and trap. The fast way knows only core memory: at anything else it gives
+//! up, undoes its register steps, and leaves the instruction to the exact way. So an instruction
+//! must change nothing before its last access, except by [`Access::step`] or in a way that does
+//! no harm when it is done twice.
+
+use super::flags::Flags;
+use super::processor::{Processor, SP};
+use super::traps::Trap;
+
+/// The instruction goes no further.
+#[derive(Clone, Copy, Debug)]
+pub struct Abort;
+
+pub type Outcome<T = ()> = Result<T, Abort>;
+
+pub trait Instruction {
+    /// Does the work of the instruction that starts with `word`, which has been fetched.
+    fn execute(machine: &mut impl Access, word: u16) -> Outcome;
+}
+
+pub trait Access {
+    /// The fast way keeps the program counter apart, and never runs an instruction that would
+    /// reach it through here.
+    fn processor(&mut self) -> &mut Processor;
+
+    fn pc(&self) -> u16;
+
+    /// Moves the program counter by an even distance, or to an address that has been checked.
+    fn set_pc(&mut self, address: u16);
+
+    /// Lets the fast way give up before a jump to an odd address.
+    fn check_jump(&mut self, address: u16) -> Outcome;
+
+    /// Lets the fast way give up before the first of several writes, and not between them.
+    fn check_writes(&mut self, address: u16, words: u16) -> Outcome;
+
+    /// Adds to a register, at most twice in an instruction, and gives its old value.
+    fn step(&mut self, register: usize, by: u16) -> u16;
+
+    /// Reads a word of the instruction itself.
+    fn read_code(&mut self, address: u16) -> Outcome<u16>;
+
+    fn read_word(&mut self, address: u16) -> Outcome<u16>;
+
+    fn read_byte(&mut self, address: u16) -> Outcome<u8>;
+
+    fn write_word(&mut self, address: u16, value: u16) -> Outcome;
+
+    fn write_byte(&mut self, address: u16, value: u8) -> Outcome;
+
+    /// Abandons the instruction for a trap.
+    fn abort(&mut self, trap: Trap) -> Abort;
+
+    /// The stack has grown past its limit, to this address.
+    fn stack_overflow(&mut self, address: u16) -> Outcome;
+
+    /// Records an exception of the FP11.
+    fn floating_exception(&mut self, code: u16) -> Outcome;
+
+    /// See the model's field of this name. The fast way is never given an instruction that cares.
+    fn reads_source_register_late(&self) -> bool;
+
+    /// Counts cycles beyond those of memory.
+    fn spend(&mut self, cycles: u16);
+
+    #[inline(always)]
+    fn register(&mut self, number: usize) -> u16 {
+        self.processor().registers[number]
+    }
+
+    #[inline(always)]
+    fn set_register(&mut self, number: usize, value: u16) {
+        self.processor().registers[number] = value;
+    }
+
+    #[inline(always)]
+    fn flags(&mut self) -> &mut Flags {
+        &mut self.processor().flags
+    }
+
+    #[inline(always)]
+    fn jump(&mut self, address: u16) -> Outcome {
+        self.check_jump(address)?;
+        self.set_pc(address);
+        Ok(())
+    }
+
+    /// Passes over the instruction's next word, and gives its address.
+    #[inline(always)]
+    fn skip_word(&mut self) -> u16 {
+        let address = self.pc();
+        self.set_pc(address.wrapping_add(2));
+        address
+    }
+
+    #[inline(always)]
+    fn fetch(&mut self) -> Outcome<u16> {
+        let word = self.read_code(self.pc())?;
+        self.skip_word();
+        Ok(word)
+    }
+
+    /// Checks a register that has just been stepped down, in case it is the stack pointer.
+    #[inline(always)]
+    fn check_stack(&mut self, register: usize, address: u16) -> Outcome {
+        if self.processor().is_past_stack_limit(address) && register == SP {
+            self.stack_overflow(address)?;
+        }
+        Ok(())
+    }
+
+    /// Makes room for a word on the stack, and gives its address.
+    #[inline(always)]
+    fn grow_stack(&mut self) -> Outcome<u16> {
+        let top = self.step(SP, 2u16.wrapping_neg()).wrapping_sub(2);
+        self.check_stack(SP, top)?;
+        Ok(top)
+    }
+}

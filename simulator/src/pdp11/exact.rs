@@ -1,0 +1,263 @@
+//! The exact way to run instructions: one at a time, with the whole bus and every trap.
+
+use super::Pdp11;
+use super::access::{Abort, Access, Outcome};
+use super::decode::Decoder;
+use super::devices::Write;
+use super::instructions::floating::{ERROR, INTERRUPTS_OFF};
+use super::memory::IO_PAGE;
+use super::processor::{
+    CURRENT_MODE, KERNEL, PC, PREVIOUS_MODE, Processor, RED_ZONE, SP, TRACE_BIT, mode_of,
+};
+use super::traps::Trap;
+use crate::{Host, Stop, TrapTaken};
+
+const STATUS_WORD: u16 = 0o177776;
+const STACK_LIMIT: u16 = 0o177774;
+/// Where the stack is put after a fatal stack error.
+const EMERGENCY_STACK: u16 = 4;
+/// More traps in a row than it takes to run a stack through all of memory.
+const ENDLESS_TRAPS: u32 = 0x1_0000;
+
+/// What a trace cannot learn by comparing the registers.
+#[derive(Clone, Copy)]
+pub enum Event {
+    WroteWord { address: u16, value: u16 },
+    WroteByte { address: u16, value: u8 },
+    Trapped(TrapTaken),
+}
+
+pub struct Exact<'a> {
+    pub pdp11: &'a mut Pdp11,
+    pub host: &'a mut dyn Host,
+    /// Kept only for a trace.
+    pub events: Option<Vec<Event>>,
+    pub instruction_address: u16,
+    /// The trap that came just before the present instruction.
+    pub led_by: Option<TrapTaken>,
+    pub stop: Option<Stop>,
+}
+
+impl<'a> Exact<'a> {
+    pub fn new(pdp11: &'a mut Pdp11, host: &'a mut dyn Host) -> Exact<'a> {
+        Exact { pdp11, host, events: None, instruction_address: 0, led_by: None, stop: None }
+    }
+
+    /// Does all that comes between two instructions: the devices' work, traps, interrupts and
+    /// waiting.
+    pub fn settle(&mut self) -> Result<(), Stop> {
+        loop {
+            let now = self.pdp11.now();
+            if now >= self.pdp11.devices.next_event() {
+                self.pdp11.serve_devices(self.host)?;
+            }
+            let priority = self.processor().priority();
+            if let Some(trap) = self.processor().pending.take() {
+                let warns_of_stack = matches!(trap, Trap::RedStack | Trap::YellowStack);
+                self.enter(trap.vector_and_cause(), !warns_of_stack)?;
+            } else if let Some(interrupt) = self.pdp11.devices.acknowledge(priority) {
+                self.enter(interrupt, true)?;
+            } else if self.processor().waiting {
+                self.pdp11.time_waited += self.pdp11.devices.wait(self.host, now, priority)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Executes one instruction. Any trap that it raises is left pending.
+    pub fn execute(&mut self, decoder: &Decoder) -> Result<(), Stop> {
+        if self.processor().is_traced() {
+            self.processor().pending.raise(Trap::Trace);
+        }
+        self.instruction_address = self.pc();
+        if let Ok(word) = self.fetch() {
+            let before = self.pdp11.counts.instructions;
+            self.led_by = self.pdp11.trap_chain.filter(|chain| chain.at == before).map(|chain| chain.first);
+            self.pdp11.counts.instructions += 1;
+            // An abort has done its work by raising a trap.
+            let _ = decoder.exact(word)(self, word);
+            self.pdp11.watch_for_idle_loop(self.host)?;
+        }
+        self.stop.take().map_or(Ok(()), Err)
+    }
+
+    /// Takes a trap or an interrupt.
+    fn enter(&mut self, (vector, cause): (u16, &'static str), checks_stack: bool) -> Result<(), Stop> {
+        let taken = TrapTaken { cause, vector, from: self.pc() };
+        self.record(Event::Trapped(taken));
+        let chain = self.pdp11.note_trap(taken);
+        self.processor().waiting = false;
+        let (pc, status) = (self.pdp11.core.memory.word(vector), self.pdp11.core.memory.word(vector + 2));
+        let model = self.processor().model;
+        let mode = mode_of(status & model.status_bits);
+        self.spend(2);
+        let stacked = self.stack_and_switch(mode, pc, status).is_ok();
+        if chain.length > ENDLESS_TRAPS || (!stacked && model.halts_on_double_fault) {
+            return Err(Stop::DoubleFault(chain.first));
+        }
+        if !stacked && mode == KERNEL {
+            self.fatal_stack_error();
+        } else if stacked && checks_stack {
+            let top = self.register(SP);
+            let _ = self.check_stack(SP, top);
+        }
+        Ok(())
+    }
+
+    fn stack_and_switch(&mut self, mode: usize, pc: u16, status: u16) -> Outcome {
+        let (old_status, top) = (self.processor().status(), *self.processor().stack_pointer(mode));
+        self.write_word(top.wrapping_sub(2), old_status)?;
+        self.write_word(top.wrapping_sub(4), self.pc())?;
+        self.processor().set_status((status & !PREVIOUS_MODE) | ((old_status & CURRENT_MODE) >> 2));
+        self.set_register(SP, top.wrapping_sub(4));
+        self.jump(pc)
+    }
+
+    fn fatal_stack_error(&mut self) -> Abort {
+        *self.processor().stack_pointer(KERNEL) = EMERGENCY_STACK;
+        self.abort(Trap::RedStack)
+    }
+
+    fn record(&mut self, event: Event) {
+        if let Some(events) = &mut self.events {
+            events.push(event);
+        }
+    }
+
+    /// Reads the word that holds the byte at `address`.
+    fn read_bus(&mut self, address: u16) -> Outcome<u16> {
+        let (address, now) = (address & !1, self.pdp11.now());
+        let processor = &self.pdp11.core.processor;
+        let value = match address {
+            ..IO_PAGE => Some(self.pdp11.core.memory.word(address)),
+            STATUS_WORD => Some(processor.status()),
+            STACK_LIMIT if processor.model.has_system_registers => Some(processor.stack_limit),
+            _ => self.pdp11.devices.read(self.host, now, address),
+        };
+        let value = value.ok_or_else(|| self.abort(Trap::TimeOut))?;
+        self.spend(1);
+        Ok(value)
+    }
+
+    fn write_bus(&mut self, write: Write) -> Outcome {
+        let now = self.pdp11.now();
+        let Pdp11 { core, devices, idle_watch, .. } = &mut *self.pdp11;
+        let (processor, old) = (&mut core.processor, core.memory.word(write.address));
+        if write.address >= IO_PAGE || write.onto(old) != old {
+            *idle_watch = None;
+        }
+        match write.address {
+            ..IO_PAGE => core.memory.set_word(write.address, write.onto(old)),
+            STATUS_WORD => {
+                let kept = if processor.model.trace_bit_is_writable { 0 } else { TRACE_BIT };
+                processor.set_status(Write { mask: write.mask & !kept, ..write }.onto(processor.status()));
+            }
+            STACK_LIMIT if processor.model.has_system_registers => {
+                processor.stack_limit = write.onto(processor.stack_limit) & 0o177400;
+            }
+            _ => devices.write(self.host, now, write).ok_or_else(|| self.abort(Trap::TimeOut))?,
+        }
+        self.spend(1);
+        Ok(())
+    }
+
+    fn check_even(&mut self, address: u16) -> Outcome {
+        if address & 1 == 0 { Ok(()) } else { Err(self.abort(Trap::OddAddress)) }
+    }
+}
+
+impl Access for Exact<'_> {
+    fn processor(&mut self) -> &mut Processor {
+        &mut self.pdp11.core.processor
+    }
+
+    fn pc(&self) -> u16 {
+        self.pdp11.core.processor.registers[PC]
+    }
+
+    fn set_pc(&mut self, address: u16) {
+        self.set_register(PC, address);
+    }
+
+    fn check_jump(&mut self, _: u16) -> Outcome {
+        Ok(())
+    }
+
+    fn check_writes(&mut self, _: u16, _: u16) -> Outcome {
+        Ok(())
+    }
+
+    fn step(&mut self, register: usize, by: u16) -> u16 {
+        let old = self.register(register);
+        self.set_register(register, old.wrapping_add(by));
+        old
+    }
+
+    fn read_code(&mut self, address: u16) -> Outcome<u16> {
+        self.read_word(address)
+    }
+
+    fn read_word(&mut self, address: u16) -> Outcome<u16> {
+        self.check_even(address)?;
+        self.read_bus(address)
+    }
+
+    fn read_byte(&mut self, address: u16) -> Outcome<u8> {
+        Ok(self.read_bus(address)?.to_le_bytes()[usize::from(address & 1)])
+    }
+
+    fn write_word(&mut self, address: u16, value: u16) -> Outcome {
+        self.check_even(address)?;
+        self.write_bus(Write { address, value, mask: 0o177777 })?;
+        self.record(Event::WroteWord { address, value });
+        Ok(())
+    }
+
+    fn write_byte(&mut self, address: u16, value: u8) -> Outcome {
+        let shift = (address & 1) * 8;
+        self.write_bus(Write {
+            address: address & !1,
+            value: u16::from(value) << shift,
+            mask: 0o377 << shift,
+        })?;
+        self.record(Event::WroteByte { address, value });
+        Ok(())
+    }
+
+    fn abort(&mut self, trap: Trap) -> Abort {
+        self.processor().pending.raise(trap);
+        Abort
+    }
+
+    fn stack_overflow(&mut self, address: u16) -> Outcome {
+        let processor = self.processor();
+        if processor.mode() != KERNEL {
+            return Ok(());
+        }
+        if processor.model.has_system_registers && address < processor.stack_limit + RED_ZONE {
+            return Err(self.fatal_stack_error());
+        }
+        processor.pending.raise(Trap::YellowStack);
+        Ok(())
+    }
+
+    fn floating_exception(&mut self, code: u16) -> Outcome {
+        let processor = &mut self.pdp11.core.processor;
+        processor.fp11.control |= ERROR;
+        processor.fp11.exception_code = code;
+        processor.fp11.exception_address = self.instruction_address;
+        if processor.fp11.control & INTERRUPTS_OFF == 0 {
+            processor.pending.raise(Trap::Floating);
+        }
+        Ok(())
+    }
+
+    fn reads_source_register_late(&self) -> bool {
+        self.pdp11.core.processor.model.reads_source_register_late
+    }
+
+    fn spend(&mut self, cycles: u16) {
+        self.pdp11.counts.cycles += u64::from(cycles);
+    }
+}

@@ -1,0 +1,205 @@
+//! The fast way to run instructions: in bursts, with nothing but the processor and core memory.
+//!
+//! A table gives a handler for each first word, compiled for that instruction and its addressing
+//! modes. A handler ends by calling the next, which the optimiser makes a jump. Nothing is
+//! remembered about the program, so code that changes itself needs no care.
+
+use super::Core;
+use super::access::{Abort, Access, Instruction, Outcome};
+use super::memory::IO_PAGE;
+use super::processor::{PC, Processor};
+use super::traps::Trap;
+use crate::Counts;
+
+/// The most instructions in a burst. Their cycles must fit in a meter, and their frames on the
+/// host's stack in a build that leaves the calls as calls.
+const LONGEST_BURST: u64 = 1024;
+
+/// In the high half, one less than the instructions that the burst may still execute. In the low
+/// half, the cycles that it has spent. One addition keeps both.
+#[derive(Clone, Copy)]
+pub struct Meter(i32);
+
+impl Meter {
+    const INSTRUCTION: i32 = 1 << 16;
+}
+
+/// Takes the instruction's address and its first word.
+pub type Handler = fn(&mut Core, &Handlers, u16, u16, Meter) -> Meter;
+
+pub struct Handlers(pub Box<[Handler; 0x1_0000]>);
+
+/// Executes up to `allowed` instructions, and adds them to the counts. Gives false if it came to
+/// one that must be left to the exact way.
+pub fn run(core: &mut Core, handlers: &Handlers, allowed: u64, counts: &mut Counts) -> bool {
+    let pc = core.processor.registers[PC];
+    if pc & 1 != 0 {
+        return false;
+    }
+    let first = allowed.min(LONGEST_BURST) as i32 - 1;
+    let Meter(last) = dispatch(core, handlers, pc, Meter(first * Meter::INSTRUCTION));
+    counts.instructions += (first - (last >> 16)) as u64;
+    counts.cycles += u64::from(last as u16);
+    last < 0
+}
+
+/// The I/O page reads as HALT here, which is left to the exact way like any other.
+#[inline(always)]
+fn dispatch(core: &mut Core, handlers: &Handlers, pc: u16, meter: Meter) -> Meter {
+    let word = core.memory.word(pc);
+    handlers.0[usize::from(word)](core, handlers, pc, word, meter)
+}
+
+/// The handler that ends a burst.
+#[cold]
+#[inline(never)]
+pub fn leave(core: &mut Core, _: &Handlers, pc: u16, _: u16, meter: Meter) -> Meter {
+    core.processor.registers[PC] = pc;
+    meter
+}
+
+pub fn handler<I: Instruction>(
+    core: &mut Core,
+    handlers: &Handlers,
+    pc: u16,
+    word: u16,
+    meter: Meter,
+) -> Meter {
+    let mut machine = Fast { core, pc: pc.wrapping_add(2), cycles: 1, steps: [None; 2] };
+    if I::execute(&mut machine, word).is_err() {
+        machine.undo_steps();
+        return leave(core, handlers, pc, word, meter);
+    }
+    let Fast { pc, cycles, .. } = machine;
+    let meter = Meter(meter.0.wrapping_add(i32::from(cycles) - Meter::INSTRUCTION));
+    if meter.0 < 0 { leave(core, handlers, pc, word, meter) } else { dispatch(core, handlers, pc, meter) }
+}
+
+/// Lives only in a handler, where the optimiser dissolves it into registers and constants.
+struct Fast<'a> {
+    core: &'a mut Core,
+    pc: u16,
+    cycles: u16,
+    /// The registers that the instruction has stepped, and by how much.
+    steps: [Option<(usize, u16)>; 2],
+}
+
+impl Fast<'_> {
+    #[inline(always)]
+    fn undo_steps(&mut self) {
+        let [last, first] = self.steps;
+        self.undo(last);
+        self.undo(first);
+    }
+
+    #[inline(always)]
+    fn undo(&mut self, step: Option<(usize, u16)>) {
+        if let Some((register, by)) = step {
+            self.step(register, by.wrapping_neg());
+        }
+    }
+
+    #[inline(always)]
+    fn cycle(&mut self, address: u16, is_word: bool) -> Outcome {
+        self.cycles = self.cycles.wrapping_add(1);
+        require(address < IO_PAGE)?;
+        require(!is_word || address & 1 == 0)
+    }
+}
+
+#[inline(always)]
+fn require(usual: bool) -> Outcome {
+    if usual { Ok(()) } else { Err(Abort) }
+}
+
+impl Access for Fast<'_> {
+    #[inline(always)]
+    fn processor(&mut self) -> &mut Processor {
+        &mut self.core.processor
+    }
+
+    #[inline(always)]
+    fn pc(&self) -> u16 {
+        self.pc
+    }
+
+    #[inline(always)]
+    fn set_pc(&mut self, address: u16) {
+        self.pc = address;
+    }
+
+    #[inline(always)]
+    fn check_jump(&mut self, address: u16) -> Outcome {
+        require(address & 1 == 0)
+    }
+
+    #[inline(always)]
+    fn check_writes(&mut self, address: u16, words: u16) -> Outcome {
+        require(address <= IO_PAGE - 2 * words)
+    }
+
+    #[inline(always)]
+    fn step(&mut self, register: usize, by: u16) -> u16 {
+        self.steps = [Some((register, by)), self.steps[0]];
+        let old = self.register(register);
+        self.set_register(register, old.wrapping_add(by));
+        old
+    }
+
+    #[inline(always)]
+    fn read_code(&mut self, address: u16) -> Outcome<u16> {
+        self.cycle(address, false)?;
+        Ok(self.core.memory.word(address))
+    }
+
+    #[inline(always)]
+    fn read_word(&mut self, address: u16) -> Outcome<u16> {
+        self.cycle(address, true)?;
+        Ok(self.core.memory.word(address))
+    }
+
+    #[inline(always)]
+    fn read_byte(&mut self, address: u16) -> Outcome<u8> {
+        self.cycle(address, false)?;
+        Ok(self.core.memory.byte(address))
+    }
+
+    #[inline(always)]
+    fn write_word(&mut self, address: u16, value: u16) -> Outcome {
+        self.cycle(address, true)?;
+        self.core.memory.set_word(address, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn write_byte(&mut self, address: u16, value: u8) -> Outcome {
+        self.cycle(address, false)?;
+        self.core.memory.set_byte(address, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn abort(&mut self, _: Trap) -> Abort {
+        Abort
+    }
+
+    #[inline(always)]
+    fn stack_overflow(&mut self, _: u16) -> Outcome {
+        Err(Abort)
+    }
+
+    #[inline(always)]
+    fn floating_exception(&mut self, _: u16) -> Outcome {
+        Err(Abort)
+    }
+
+    #[inline(always)]
+    fn reads_source_register_late(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn spend(&mut self, cycles: u16) {
+        self.cycles = self.cycles.wrapping_add(cycles);
+    }
+}

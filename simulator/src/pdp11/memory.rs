@@ -1,0 +1,44 @@
+//! Core memory: 28K words, below the page of device registers.
+
+use crate::NoSuchMemory;
+
+pub const IO_PAGE: u16 = 0o160000;
+
+/// It spans every address, so that no index needs a check. The bytes of the I/O page stay zero.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Memory([u8; 0x1_0001]);
+
+impl Memory {
+    pub(super) fn new() -> Memory {
+        Memory([0; 0x1_0001])
+    }
+
+    pub(super) fn load(&mut self, origin: u16, bytes: &[u8]) -> Result<(), NoSuchMemory> {
+        let core = &mut self.0[..usize::from(IO_PAGE)];
+        let place = core.get_mut(usize::from(origin)..usize::from(origin) + bytes.len());
+        place.ok_or(NoSuchMemory { address: origin.max(IO_PAGE) })?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn byte(&self, address: u16) -> u8 {
+        self.0[usize::from(address)]
+    }
+
+    #[inline(always)]
+    pub fn word(&self, address: u16) -> u16 {
+        let at = usize::from(address);
+        u16::from_le_bytes([self.0[at], self.0[at + 1]])
+    }
+
+    #[inline(always)]
+    pub(super) fn set_byte(&mut self, address: u16, value: u8) {
+        self.0[usize::from(address)] = value;
+    }
+
+    #[inline(always)]
+    pub(super) fn set_word(&mut self, address: u16, value: u16) {
+        let at = usize::from(address);
+        self.0[at..at + 2].copy_from_slice(&value.to_le_bytes());
+    }
+}

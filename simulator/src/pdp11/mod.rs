@@ -1,0 +1,169 @@
+//! The PDP-11/20, 11/40 and 11/45, without memory management.
+
+mod access;
+mod decode;
+mod devices;
+mod exact;
+mod fast;
+mod flags;
+mod float;
+mod instructions;
+mod memory;
+mod model;
+mod operand;
+mod processor;
+mod trace;
+mod traps;
+
+pub use memory::Memory;
+pub use processor::{Fp11, Processor};
+
+use crate::{Counts, Host, Names, NoSuchMemory, Settings, Simulator, Stop, TrapTaken};
+use decode::Decoder;
+use devices::Devices;
+use exact::Exact;
+use model::Model;
+use processor::PC;
+
+/// The most instructions that an idle loop is taken to have.
+const LONGEST_IDLE_LOOP: u8 = 32;
+
+/// All that most instructions need.
+#[derive(Clone, PartialEq, Eq)]
+#[repr(C)] // The registers come first, where the host's shortest instructions reach them.
+pub struct Core {
+    pub processor: Processor,
+    pub memory: Memory,
+}
+
+/// A whole machine. A clone of it runs on just as it would.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Pdp11 {
+    pub core: Core,
+    devices: Devices,
+    counts: Counts,
+    /// In instructions.
+    time_waited: u64,
+    trap_chain: Option<TrapChain>,
+    idle_watch: Option<IdleWatch>,
+}
+
+/// The latest traps that had no instruction between them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct TrapChain {
+    first: TrapTaken,
+    length: u32,
+    /// The count of instructions at the time.
+    at: u64,
+}
+
+/// A processor that comes back to a state without changing memory is in an idle loop.
+#[derive(Clone, PartialEq, Eq)]
+struct IdleWatch {
+    start: Processor,
+    instructions_left: u8,
+}
+
+impl Pdp11 {
+    pub fn new(settings: Settings) -> Pdp11 {
+        let model = Model::of(settings.cpu);
+        Pdp11 {
+            core: Core { processor: Processor::new(model), memory: Memory::new() },
+            devices: Devices::new(settings, model),
+            counts: Counts::default(),
+            time_waited: 0,
+            trap_chain: None,
+            idle_watch: None,
+        }
+    }
+
+    fn now(&self) -> u64 {
+        self.counts.instructions + self.time_waited
+    }
+
+    fn run_to(&mut self, host: &mut dyn Host, limit: u64) -> Result<(), Stop> {
+        let decoder = Decoder::of(self.core.processor.model);
+        let mut exact = Exact::new(self, host);
+        while exact.pdp11.counts.instructions < limit {
+            exact.settle()?;
+            if !exact.pdp11.run_fast(decoder, limit) {
+                exact.execute(decoder)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs up to the next event or the limit. Gives false if an instruction before that must be
+    /// left to the exact way.
+    fn run_fast(&mut self, decoder: &Decoder, limit: u64) -> bool {
+        if self.core.processor.is_traced() || self.idle_watch.is_some() {
+            return false;
+        }
+        let end = limit.min(self.devices.next_event() - self.time_waited);
+        while self.counts.instructions < end {
+            if !fast::run(&mut self.core, &decoder.handlers, end - self.counts.instructions, &mut self.counts)
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn serve_devices(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        if self.devices.serve(host, self.now())? {
+            let start = self.core.processor.clone();
+            self.idle_watch = Some(IdleWatch { start, instructions_left: LONGEST_IDLE_LOOP });
+        }
+        Ok(())
+    }
+
+    /// Called after each instruction that runs the exact way.
+    fn watch_for_idle_loop(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        let Some(watch) = &mut self.idle_watch else { return Ok(()) };
+        watch.instructions_left -= 1;
+        let came_back = watch.start == self.core.processor;
+        if came_back || watch.instructions_left == 0 {
+            self.idle_watch = None;
+        }
+        if came_back { self.devices.idle(host, self.now()) } else { Ok(()) }
+    }
+
+    fn note_trap(&mut self, trap: TrapTaken) -> TrapChain {
+        let at = self.counts.instructions;
+        let chain = match self.trap_chain {
+            Some(chain) if chain.at == at => TrapChain { length: chain.length + 1, ..chain },
+            _ => TrapChain { first: trap, length: 1, at },
+        };
+        *self.trap_chain.insert(chain)
+    }
+}
+
+impl Simulator for Pdp11 {
+    fn load(&mut self, origin: u16, bytes: &[u8]) -> Result<(), NoSuchMemory> {
+        self.core.memory.load(origin, bytes)
+    }
+
+    fn program_counter(&self) -> u16 {
+        self.core.processor.registers[PC]
+    }
+
+    fn set_program_counter(&mut self, address: u16) {
+        self.core.processor.registers[PC] = address;
+    }
+
+    fn exit_status(&self) -> u16 {
+        self.core.processor.registers[0]
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn run(&mut self, host: &mut dyn Host, limit: u64) -> Stop {
+        self.run_to(host, limit).err().unwrap_or(Stop::Limit)
+    }
+
+    fn trace(&mut self, host: &mut dyn Host, limit: u64, names: Names) -> Stop {
+        trace::run_to(Exact::new(self, host), limit, names).err().unwrap_or(Stop::Limit)
+    }
+}

@@ -1,0 +1,93 @@
+//! Runs in single steps, and says what each did.
+
+use rtl2x_pdp11_isa::{Instruction, Register, Role};
+
+use super::Core;
+use super::access::Access;
+use super::decode::Decoder;
+use super::exact::{Event, Exact};
+use super::float::Float;
+use super::processor::{CONDITION_CODES, Fp11, PC, Processor};
+use crate::{Change, Names, Step, Stop};
+
+pub fn run_to(mut exact: Exact, limit: u64, names: Names) -> Result<(), Stop> {
+    let decoder = Decoder::of(exact.processor().model);
+    while exact.pdp11.counts.instructions < limit {
+        observe(&mut exact, names, None, Exact::settle)?;
+        let text = disassemble(&exact.pdp11.core, names);
+        observe(&mut exact, names, Some(text), |exact| exact.execute(decoder))?;
+    }
+    Ok(())
+}
+
+/// Does the work of an instruction, or that between two, and reports it if there was any.
+fn observe<'a>(
+    exact: &mut Exact<'a>,
+    names: Names,
+    instruction: Option<String>,
+    work: impl FnOnce(&mut Exact<'a>) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let before = exact.processor().clone();
+    exact.events = Some(Vec::new());
+    let outcome = work(exact);
+    let place = |address: u16| names(address).unwrap_or_else(|| format!("@#{address:o}"));
+    let (mut actions, mut changes) = (Vec::from_iter(instruction), Vec::new());
+    for event in exact.events.take().into_iter().flatten() {
+        match event {
+            Event::WroteWord { address, value } => changes.push(change(place(address), octal(value))),
+            Event::WroteByte { address, value } => {
+                changes.push(change(place(address), format!("{value:03o}")))
+            }
+            Event::Trapped(trap) => actions.push(format!("({}, vector {:o})", trap.cause, trap.vector)),
+        }
+    }
+    if !actions.is_empty() {
+        compare(&before, exact.processor(), &mut changes);
+        let address = before.registers[PC];
+        exact.host.trace(&Step { address, label: names(address), action: actions.join(" "), changes });
+    }
+    outcome
+}
+
+fn disassemble(core: &Core, names: Names) -> String {
+    let address = core.processor.registers[PC];
+    let words = [0, 2, 4].map(|offset| core.memory.word(address.wrapping_add(offset)));
+    let name = |value, role| {
+        // A constant that happens to fall inside something is more likely to be just a number.
+        names(value).filter(|name| role != Role::Immediate || !name.contains('+'))
+    };
+    match Instruction::decode(address, words) {
+        _ if address & 1 != 0 => "(no instruction)".to_owned(),
+        Some(instruction) => instruction.disassemble(name),
+        None => format!(".WORD   {:o}", words[0]),
+    }
+}
+
+/// Adds the registers that differ. The program counter shows in the next line.
+fn compare(before: &Processor, after: &Processor, changes: &mut Vec<Change>) {
+    for number in (0..PC).filter(|&number| before.registers[number] != after.registers[number]) {
+        changes.push(change(Register::new(number as u8), octal(after.registers[number])));
+    }
+    for number in 0..Fp11::ACCUMULATORS {
+        let value = after.fp11.accumulators[number];
+        if value != before.fp11.accumulators[number] {
+            changes.push(change(format!("AC{number}"), format!("{:?}", Float(value).to_f64())));
+        }
+    }
+    if before.fp11.status() != after.fp11.status() {
+        changes.push(change("FPS", octal(after.fp11.status())));
+    }
+    match before.status() ^ after.status() {
+        0 => {}
+        1..=CONDITION_CODES => changes.push(change("NZVC", format!("{:04b}", after.flags.bits()))),
+        _ => changes.push(change("PS", octal(after.status()))),
+    }
+}
+
+fn change(place: impl ToString, value: String) -> Change {
+    Change { place: place.to_string(), value }
+}
+
+fn octal(word: u16) -> String {
+    format!("{word:06o}")
+}
