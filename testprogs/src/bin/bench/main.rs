@@ -1,0 +1,53 @@
+//! The benchmarks. `bench/README.md` defines the measures.
+
+mod code;
+mod compiler;
+mod hello;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use testprogs::{Commands, Program, Result};
+
+const SECTIONS: [&str; 3] = ["code", "hello", "compiler"];
+
+/// Measures the generated code beside GCC's, and the speed of the tools.
+#[derive(Parser)]
+#[command(after_help = "Example:\n  cargo run --release -p testprogs -- code sieve sort")]
+struct Arguments {
+    #[arg(help = format!("Sections ({}) and kernels. A kernel alone implies `code` [default: all]", SECTIONS.join(", ")))]
+    names: Vec<String>,
+}
+
+fn main() -> ExitCode {
+    run(&Arguments::parse().names).map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(names: &[String]) -> Result<()> {
+    let (mut sections, chosen): (Vec<&str>, Vec<&str>) =
+        names.iter().map(String::as_str).partition(|name| SECTIONS.contains(name));
+    if sections.is_empty() {
+        sections.extend(if chosen.is_empty() { &SECTIONS[..] } else { &["code"] });
+    }
+    let mut kernels = Program::find("bench")?;
+    if let Some(name) = chosen.iter().find(|&&name| kernels.iter().all(|kernel| code::name(kernel) != name)) {
+        return Err(format!("{name} is neither a section nor a kernel").into());
+    }
+    kernels.retain(|kernel| chosen.is_empty() || chosen.contains(&code::name(kernel)));
+    let commands = Commands::build()?;
+    for section in sections {
+        match section {
+            "code" => code::report(&commands, &kernels)?,
+            "hello" => hello::report(&commands)?,
+            _ => compiler::report(&commands)?,
+        }
+        println!();
+    }
+    Ok(())
+}

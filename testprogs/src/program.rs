@@ -1,0 +1,186 @@
+//! Finding the programs, and reading what each expects of the tool chain. See `README.md`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rtl2x_abi::Cpu;
+
+use crate::{LEVELS, Result};
+
+const SOURCE_EXTENSIONS: [&str; 2] = ["rtl", "mac"];
+const KEYS: [&str; 10] =
+    ["flags", "also", "link", "status", "cpus", "levels", "only", "message", "reject-with", "link-error"];
+
+#[derive(Debug)]
+pub struct Program {
+    /// Its path from the root, with no extension.
+    pub name: String,
+    pub sources: Vec<PathBuf>,
+    /// Each set of flags for `rtl2x` to try it with.
+    pub variants: Vec<String>,
+    pub link_flags: String,
+    /// Words that `rtl2x` must print.
+    pub messages: Vec<String>,
+    pub expectation: Expectation,
+}
+
+#[derive(Debug)]
+pub enum Expectation {
+    Compiles,
+    /// With the flags, if there are any; and it must then compile without them.
+    Rejected {
+        source: PathBuf,
+        line: usize,
+        words: String,
+        flags: String,
+    },
+    Unlinkable {
+        words: Vec<String>,
+    },
+    Runs(Run),
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub output: String,
+    pub input: Option<PathBuf>,
+    pub status: u8,
+    pub cpus: Vec<Cpu>,
+    pub levels: Vec<&'static str>,
+    pub on_simh: bool,
+}
+
+impl Program {
+    /// All those in a folder of the root, at any depth.
+    pub fn find(folder: &str) -> Result<Vec<Program>> {
+        let mut found = Vec::new();
+        search(&crate::root().join(folder), &mut found)?;
+        Ok(found)
+    }
+
+    /// The sources that are not assembler.
+    pub fn compiled_sources(&self) -> Vec<PathBuf> {
+        self.sources
+            .iter()
+            .filter(|source| source.extension().is_some_and(|own| own != "mac"))
+            .cloned()
+            .collect()
+    }
+
+    fn read(path: &Path, sources: Vec<PathBuf>) -> Result<Program> {
+        let name = path.strip_prefix(crate::root())?.with_extension("").to_string_lossy().replace('\\', "/");
+        let named = |error| format!("{name}: {error}");
+        let comments = Comments::of(&sources).map_err(named)?;
+        let flags = comments.joined("flags");
+        let more = comments.all("also").chain(name.starts_with("bench/").then_some("--checks none"));
+        Ok(Program {
+            variants: [""]
+                .into_iter()
+                .chain(more)
+                .map(|more| format!("{flags} {more}").trim().into())
+                .collect(),
+            link_flags: comments.joined("link"),
+            messages: comments.all("message").map(String::from).collect(),
+            expectation: comments.expectation(path).map_err(named)?,
+            name,
+            sources,
+        })
+    }
+}
+
+fn is_source(path: &Path) -> bool {
+    SOURCE_EXTENSIONS.iter().any(|&extension| path.extension().is_some_and(|own| own == extension))
+}
+
+fn search(folder: &Path, found: &mut Vec<Program>) -> Result<()> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+    paths.sort();
+    if folder.join("main.rtl").exists() {
+        paths.retain(|path| is_source(path));
+        found.push(Program::read(folder, paths)?);
+        return Ok(());
+    }
+    for path in paths {
+        if path.is_dir() {
+            search(&path, found)?;
+        } else if is_source(&path) {
+            found.push(Program::read(&path, vec![path.clone()])?);
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Comments {
+    settings: Vec<(String, String)>,
+    /// The source, the line and the words.
+    reject: Option<(PathBuf, usize, String)>,
+}
+
+impl Comments {
+    fn of(sources: &[PathBuf]) -> Result<Comments> {
+        let mut comments = Comments::default();
+        for source in sources {
+            for (index, line) in String::from_utf8_lossy(&fs::read(source)?).lines().enumerate() {
+                let after = |mark: &str| line.split_once(mark)?.1.split('%').next();
+                if let Some(words) = after("% REJECT") {
+                    let words = words.trim_start_matches(':').trim();
+                    comments.reject.get_or_insert((source.clone(), index + 1, words.into()));
+                }
+                // An ordinary comment may begin with TEST too, but not go on in lower case.
+                let setting = after("% TEST ").filter(|text| text.starts_with(char::is_lowercase));
+                match setting.map(|text| text.split_once(':').unwrap_or((text, ""))) {
+                    Some((key, value)) if KEYS.contains(&key) => {
+                        comments.settings.push((key.into(), value.trim().into()))
+                    }
+                    Some((key, _)) => return Err(format!("`TEST {key}` means nothing").into()),
+                    None => {}
+                }
+            }
+        }
+        Ok(comments)
+    }
+
+    fn all(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.settings.iter().filter(move |(own, _)| own == key).map(|(_, value)| value.as_str())
+    }
+
+    fn joined(&self, key: &str) -> String {
+        self.all(key).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Those of the choices that the key names, or all of them if it is absent.
+    fn chosen<T: Copy + ToString>(&self, key: &str, choices: &[T]) -> Result<Vec<T>> {
+        let find = |name| choices.iter().copied().find(|choice| choice.to_string() == name);
+        match self.joined(key).as_str() {
+            "" => Ok(choices.to_vec()),
+            names => names
+                .split_whitespace()
+                .map(|name| Ok(find(name).ok_or(format!("no {key} {name}"))?))
+                .collect(),
+        }
+    }
+
+    fn expectation(&self, path: &Path) -> Result<Expectation> {
+        let only = self.joined("only");
+        let words: Vec<String> = self.all("link-error").map(String::from).collect();
+        if let Some((source, line, words)) = self.reject.clone() {
+            return Ok(Expectation::Rejected { source, line, words, flags: self.joined("reject-with") });
+        } else if !words.is_empty() {
+            return Ok(Expectation::Unlinkable { words });
+        } else if only == "compile" {
+            return Ok(Expectation::Compiles);
+        }
+        let output = fs::read_to_string(path.with_extension("out"))
+            .map_err(|_| "it has no .out, and expects nothing else")?;
+        let input = Some(path.with_extension("in")).filter(|input| input.exists());
+        Ok(Expectation::Runs(Run {
+            on_simh: input.is_none() && only != "pdp11sim",
+            status: self.all("status").next().map_or(Ok(0), str::parse)?,
+            cpus: self.chosen("cpus", &Cpu::ALL)?,
+            levels: self.chosen("levels", &LEVELS)?,
+            output,
+            input,
+        }))
+    }
+}

@@ -1,0 +1,88 @@
+//! A program built with one set of flags, and the checks that share that build.
+
+use std::sync::OnceLock;
+
+use rtl2x_abi::Cpu;
+use rtl2x_formats::Object;
+use testprogs::{Commands, Program, Result, Run, Scratch, simh};
+
+use crate::{faults, same_code, split};
+
+#[derive(Clone, Copy)]
+pub enum Judge {
+    Pdp11sim,
+    /// As that model, or as it starts.
+    Simh(Option<Cpu>),
+    Assembler(Cpu),
+}
+
+pub struct Build {
+    commands: &'static Commands,
+    program: &'static Program,
+    flags: String,
+    /// Made by the first test to need it.
+    folder: OnceLock<Result<Scratch<'static>>>,
+}
+
+impl Build {
+    pub fn new(commands: &'static Commands, program: &'static Program, flags: String) -> Build {
+        Build { commands, program, flags, folder: OnceLock::new() }
+    }
+
+    pub fn check(&self, run: &Run, judge: Judge) -> Result<()> {
+        match judge {
+            Judge::Pdp11sim => self.run_on_pdp11sim(run),
+            Judge::Simh(model) => self.run_on_simh(run, model),
+            Judge::Assembler(cpu) => self.assemble_again(cpu),
+        }
+    }
+
+    fn folder(&self) -> Result<&Scratch<'static>> {
+        let build = || {
+            let (folder, sources) = (self.commands.scratch()?, &self.program.sources);
+            faults::mentions(
+                &folder.compile(sources, &split(&self.flags))?.succeeded()?,
+                &self.program.messages,
+            )?;
+            folder.link(sources, &split(&self.program.link_flags))?.succeeded()?;
+            Ok(folder)
+        };
+        self.folder.get_or_init(build).as_ref().map_err(|error| error.to_string().into())
+    }
+
+    fn run_on_pdp11sim(&self, run: &Run) -> Result<()> {
+        let finished = self.folder()?.simulate(run.input.as_deref(), &[])?;
+        same_text(&finished.output, &run.output).map_err(|error| format!("{error}\n{}", finished.errors))?;
+        finished.with_status(run.status.into()).map(drop)
+    }
+
+    fn run_on_simh(&self, run: &Run, model: Option<Cpu>) -> Result<()> {
+        let halted = simh::run(&self.folder()?.path(Scratch::IMAGE), model)?;
+        same_text(&halted.console, &run.output.replace('\r', ""))?;
+        if halted.r0 as u8 == run.status {
+            Ok(())
+        } else {
+            Err(format!("it halted with {} in R0, not {}", halted.r0, run.status).into())
+        }
+    }
+
+    fn assemble_again(&self, cpu: Cpu) -> Result<()> {
+        let (direct, again) = (self.folder()?, self.commands.scratch()?);
+        let sources = self.program.compiled_sources();
+        again.compile(&sources, &split(&format!("{} --emit asm", self.flags)))?.succeeded()?;
+        again.compile(&Scratch::outputs(&sources, "mac"), &["--cpu", cpu.name()])?.succeeded()?;
+        Scratch::outputs(&sources, "obj").iter().try_for_each(|name| {
+            same_code::check(&Object::read(&direct.read(name)?)?, &Object::read(&again.read(name)?)?)
+        })
+    }
+}
+
+fn same_text(found: &str, wanted: &str) -> Result<()> {
+    if found == wanted {
+        return Ok(());
+    }
+    let (found, wanted) = (found.split_inclusive('\n'), wanted.split_inclusive('\n'));
+    let agreed = found.clone().zip(wanted.clone()).take_while(|(found, wanted)| found == wanted).count();
+    let [found, wanted] = [found, wanted].map(|mut lines| lines.nth(agreed).unwrap_or_default());
+    Err(format!("line {} of the output is\n  {found:.300?}\nbut should be\n  {wanted:?}", agreed + 1).into())
+}

@@ -1,0 +1,71 @@
+//! The runner: makes tests of every program under `rtl2/` and `bench/`.
+
+mod build;
+mod faults;
+mod same_code;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use libtest_mimic::{Arguments, Trial};
+use rtl2x_abi::Cpu;
+use testprogs::{Commands, Expectation, Program, Result, Run, simh};
+
+use build::{Build, Judge};
+
+fn main() -> Result<ExitCode> {
+    let arguments = Arguments::from_args();
+    let commands: &Commands = Box::leak(Box::new(Commands::build()?));
+    let use_simh = std::env::var_os("RTL2X_REQUIRE_SIMH").is_some() || simh::is_installed();
+    let mut trials = Vec::new();
+    for program in
+        [Program::find("rtl2")?, Program::find("bench")?].into_iter().flatten().collect::<Vec<_>>().leak()
+    {
+        for flags in &program.variants {
+            match &program.expectation {
+                Expectation::Runs(run) => trials.extend(runs(commands, program, run, flags, use_simh)),
+                _ => trials.push(trial(&[&program.name, flags], || faults::check(commands, program, flags))),
+            }
+        }
+    }
+    Ok(libtest_mimic::run(&arguments, trials).exit_code())
+}
+
+fn trial(name: &[&str], check: impl FnOnce() -> Result<()> + Send + 'static) -> Trial {
+    let words: Vec<&str> = name.iter().flat_map(|part| part.split_whitespace()).collect();
+    Trial::test(words.join(" "), || Ok(check()?))
+}
+
+fn runs(
+    commands: &'static Commands,
+    program: &'static Program,
+    run: &'static Run,
+    flags: &str,
+    use_simh: bool,
+) -> Vec<Trial> {
+    let mut trials = Vec::new();
+    for (&cpu, &level) in run.cpus.iter().flat_map(|cpu| run.levels.iter().map(move |level| (cpu, level))) {
+        let build = Arc::new(Build::new(commands, program, format!("--cpu {cpu} {level} {flags}")));
+        let mut judges = vec![("pdp11sim", Judge::Pdp11sim)];
+        if !program.compiled_sources().is_empty() {
+            judges.push(("asm", Judge::Assembler(cpu)));
+        }
+        if run.on_simh {
+            judges.push(("simh", Judge::Simh(Some(cpu))));
+        }
+        // Users run what the default flags give on SIMH as it starts, which is as an 11/73.
+        if run.on_simh && cpu == Cpu::Pdp11_45 && level == "-O2" {
+            judges.push(("simh-default", Judge::Simh(None)));
+        }
+        for (name, judge) in judges {
+            let (build, ignored) = (build.clone(), matches!(judge, Judge::Simh(_)) && !use_simh);
+            let name = [&program.name, cpu.name(), level, flags, name];
+            trials.push(trial(&name, move || build.check(run, judge)).with_ignored_flag(ignored));
+        }
+    }
+    trials
+}
+
+fn split(flags: &str) -> Vec<&str> {
+    flags.split_whitespace().collect()
+}
