@@ -11,15 +11,27 @@
 //! passed as a last argument that a callee may ignore.
 
 mod builder;
+mod cfg;
+pub mod evaluate;
 mod function;
+mod goal;
+pub mod interpret;
+mod loops;
 mod module;
 mod operation;
 mod terminator;
+mod text;
 mod value;
+mod verify;
 
 pub use builder::Builder;
+pub use cfg::{Cfg, Incoming};
 pub use function::{Block, BlockId, Definition, Function, Instruction, Signature, Slot, SlotId};
+pub use goal::Goal;
+pub use loops::{Loop, LoopId, Loops};
 pub use module::{Data, Datum, Linkage, Module, Stack, Symbol, SymbolId};
 pub use operation::{Binary, Condition, Op, Overflow, Region, Unary};
 pub use terminator::{Code, Edge, Piece, Terminator};
+pub use text::{ParseError, parse};
 pub use value::{Base, Constant, Type, Value};
+pub use verify::{Malformed, verify};
