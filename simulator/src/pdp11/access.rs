@@ -88,6 +88,14 @@ pub trait Access {
         Ok(())
     }
 
+    #[inline(always)]
+    fn branch(&mut self, distance: i16) {
+        // Keeps this a branch on the host, which predicts it. As a conditional move it would make
+        // the next fetch wait for the condition.
+        std::hint::black_box(());
+        self.set_pc(self.pc().wrapping_add_signed(distance));
+    }
+
     /// Passes over the instruction's next word, and gives its address.
     #[inline(always)]
     fn skip_word(&mut self) -> u16 {

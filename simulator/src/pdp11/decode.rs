@@ -8,7 +8,7 @@ use rtl2x_pdp11_isa::{Format, Opcode};
 
 use super::access::{Access, Instruction, Outcome};
 use super::exact::Exact;
-use super::fast::{self, Handler, Handlers};
+use super::fast::{self, Handler};
 use super::instructions::control::{self, Branch, Not};
 use super::instructions::double::{self, Combine};
 use super::instructions::floating::{self, DOUBLE, InPrecision, LONG, SetMode};
@@ -23,7 +23,7 @@ type ExactHandler = fn(&mut Exact, u16) -> Outcome;
 
 /// The tables for one model.
 pub struct Decoder {
-    pub handlers: Handlers,
+    pub handlers: Box<[Handler; 0x1_0000]>,
     opcodes: Vec<Option<Opcode>>,
     has_fp11: bool,
 }
@@ -49,7 +49,7 @@ impl Decoder {
                 }
             }
         }
-        Decoder { handlers: Handlers(handlers), opcodes, has_fp11: model.has(Opcode::Cfcc) }
+        Decoder { handlers, opcodes, has_fp11: model.has(Opcode::Cfcc) }
     }
 
     pub fn exact(&self, word: u16) -> ExactHandler {

@@ -25,13 +25,14 @@ impl Meter {
 }
 
 /// Takes the instruction's address and its first word.
-pub type Handler = fn(&mut Core, &Handlers, u16, u16, Meter) -> Meter;
+pub type Handler = fn(&mut Core, Handlers, u16, u16, Meter) -> Meter;
 
-pub struct Handlers(pub Box<[Handler; 0x1_0000]>);
+#[derive(Clone, Copy)]
+pub struct Handlers<'a>(pub &'a [Handler; 0x1_0000]);
 
 /// Executes up to `allowed` instructions, and adds them to the counts. Gives false if it came to
 /// one that must be left to the exact way.
-pub fn run(core: &mut Core, handlers: &Handlers, allowed: u64, counts: &mut Counts) -> bool {
+pub fn run(core: &mut Core, handlers: Handlers, allowed: u64, counts: &mut Counts) -> bool {
     let pc = core.processor.registers[PC];
     if pc & 1 != 0 {
         return false;
@@ -45,7 +46,7 @@ pub fn run(core: &mut Core, handlers: &Handlers, allowed: u64, counts: &mut Coun
 
 /// The I/O page reads as HALT here, which is left to the exact way like any other.
 #[inline(always)]
-fn dispatch(core: &mut Core, handlers: &Handlers, pc: u16, meter: Meter) -> Meter {
+fn dispatch(core: &mut Core, handlers: Handlers, pc: u16, meter: Meter) -> Meter {
     let word = core.memory.word(pc);
     handlers.0[usize::from(word)](core, handlers, pc, word, meter)
 }
@@ -53,14 +54,15 @@ fn dispatch(core: &mut Core, handlers: &Handlers, pc: u16, meter: Meter) -> Mete
 /// The handler that ends a burst.
 #[cold]
 #[inline(never)]
-pub fn leave(core: &mut Core, _: &Handlers, pc: u16, _: u16, meter: Meter) -> Meter {
+pub fn leave(core: &mut Core, _: Handlers, pc: u16, _: u16, meter: Meter) -> Meter {
     core.processor.registers[PC] = pc;
-    meter
+    // An optimiser that saw the meter come back unchanged would call this, and not jump to it.
+    std::hint::black_box(meter)
 }
 
 pub fn handler<I: Instruction>(
     core: &mut Core,
-    handlers: &Handlers,
+    handlers: Handlers,
     pc: u16,
     word: u16,
     meter: Meter,

@@ -101,7 +101,7 @@ impl Pdp11 {
         }
         let end = limit.min(self.devices.next_event() - self.time_waited);
         while self.counts.instructions < end {
-            if !fast::run(&mut self.core, &decoder.handlers, end - self.counts.instructions, &mut self.counts)
+            if !fast::run(&mut self.core, fast::Handlers(&decoder.handlers), end - self.counts.instructions, &mut self.counts)
             {
                 return false;
             }

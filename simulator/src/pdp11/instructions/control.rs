@@ -51,7 +51,7 @@ impl<C: Condition> Instruction for Branch<C> {
     #[inline(always)]
     fn execute(machine: &mut impl Access, word: u16) -> Outcome {
         if C::holds(*machine.flags()) {
-            machine.set_pc(machine.pc().wrapping_add_signed(i16::from(word as i8) * 2));
+            machine.branch(i16::from(word as i8) * 2);
         }
         Ok(())
     }
@@ -63,7 +63,7 @@ impl Instruction for SubtractOneAndBranch {
     #[inline(always)]
     fn execute(machine: &mut impl Access, word: u16) -> Outcome {
         if machine.step(register_in(word >> 6), 1u16.wrapping_neg()) != 1 {
-            machine.set_pc(machine.pc().wrapping_sub((word & 0o77) * 2));
+            machine.branch((word & 0o77) as i16 * -2);
         }
         Ok(())
     }
