@@ -2,13 +2,12 @@
 //!
 //! Each instruction is written once, against [`Access`], and runs in two ways. The exact way
 //! knows every device and trap. The fast way knows only core memory: at anything else it gives
-//! up, undoes its register steps, and leaves the instruction to the exact way. So an instruction
-//! must change nothing before its last access, except by [`Access::step`] or in a way that does
-//! no harm when it is done twice.
+//! up, undoes its register steps, and leaves the instruction to the exact way. So until it is past
+//! the last point at which it can give up, an instruction must change nothing except by
+//! [`Access::step`], or in a way that does no harm when it is done twice.
 
 use super::flags::Flags;
 use super::processor::{Processor, SP};
-use super::traps::Trap;
 
 /// The instruction goes no further.
 #[derive(Clone, Copy, Debug)]
@@ -26,16 +25,17 @@ pub trait Access {
     /// reach it through here.
     fn processor(&mut self) -> &mut Processor;
 
+    /// The processor, for something so rare that the fast way gives up at it.
+    fn rarely(&mut self) -> Outcome<&mut Processor>;
+
+    fn flags(&mut self) -> &mut Flags;
+
+    fn instruction_address(&self) -> u16;
+
     fn pc(&self) -> u16;
 
     /// Moves the program counter by an even distance, or to an address that has been checked.
     fn set_pc(&mut self, address: u16);
-
-    /// Lets the fast way give up before a jump to an odd address.
-    fn check_jump(&mut self, address: u16) -> Outcome;
-
-    /// Lets the fast way give up before the first of several writes, and not between them.
-    fn check_writes(&mut self, address: u16, words: u16) -> Outcome;
 
     /// Adds to a register, at most twice in an instruction, and gives its old value.
     fn step(&mut self, register: usize, by: u16) -> u16;
@@ -51,15 +51,6 @@ pub trait Access {
 
     fn write_byte(&mut self, address: u16, value: u8) -> Outcome;
 
-    /// Abandons the instruction for a trap.
-    fn abort(&mut self, trap: Trap) -> Abort;
-
-    /// The stack has grown past its limit, to this address.
-    fn stack_overflow(&mut self, address: u16) -> Outcome;
-
-    /// Records an exception of the FP11.
-    fn floating_exception(&mut self, code: u16) -> Outcome;
-
     /// See the model's field of this name. The fast way is never given an instruction that cares.
     fn reads_source_register_late(&self) -> bool;
 
@@ -68,17 +59,21 @@ pub trait Access {
 
     #[inline(always)]
     fn register(&mut self, number: usize) -> u16 {
-        self.processor().registers[number]
+        self.processor().registers.get(number)
     }
 
     #[inline(always)]
     fn set_register(&mut self, number: usize, value: u16) {
-        self.processor().registers[number] = value;
+        self.processor().registers.set(number, value);
     }
 
+    /// The trap for an odd address comes only with the next fetch.
     #[inline(always)]
-    fn flags(&mut self) -> &mut Flags {
-        &mut self.processor().flags
+    fn check_jump(&mut self, address: u16) -> Outcome {
+        if address & 1 != 0 {
+            self.rarely()?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -115,7 +110,7 @@ pub trait Access {
     #[inline(always)]
     fn check_stack(&mut self, register: usize, address: u16) -> Outcome {
         if self.processor().is_past_stack_limit(address) && register == SP {
-            self.stack_overflow(address)?;
+            self.rarely()?.overflow_stack(address)?;
         }
         Ok(())
     }

@@ -1,21 +1,18 @@
 //! The exact way to run instructions: one at a time, with the whole bus and every trap.
 
 use super::Pdp11;
-use super::access::{Abort, Access, Outcome};
+use super::access::{Access, Outcome};
 use super::decode::Decoder;
 use super::devices::Write;
-use super::instructions::floating::{ERROR, INTERRUPTS_OFF};
+use super::flags::Flags;
 use super::memory::IO_PAGE;
-use super::processor::{
-    CURRENT_MODE, KERNEL, PC, PREVIOUS_MODE, Processor, RED_ZONE, SP, TRACE_BIT, mode_of,
-};
+use super::processor::{CURRENT_MODE, KERNEL, PC, PREVIOUS_MODE, Processor, SP, TRACE_BIT, mode_of};
 use super::traps::Trap;
 use crate::{Host, Stop, TrapTaken};
 
 const STATUS_WORD: u16 = 0o177776;
 const STACK_LIMIT: u16 = 0o177774;
-/// Where the stack is put after a fatal stack error.
-const EMERGENCY_STACK: u16 = 4;
+const MICROPROGRAM_BREAK: u16 = 0o177770;
 /// More traps in a row than it takes to run a stack through all of memory.
 const ENDLESS_TRAPS: u32 = 0x1_0000;
 
@@ -32,7 +29,7 @@ pub struct Exact<'a> {
     pub host: &'a mut dyn Host,
     /// Kept only for a trace.
     pub events: Option<Vec<Event>>,
-    pub instruction_address: u16,
+    instruction_address: u16,
     /// The trap that came just before the present instruction.
     pub led_by: Option<TrapTaken>,
     pub stop: Option<Stop>,
@@ -51,7 +48,7 @@ impl<'a> Exact<'a> {
             if now >= self.pdp11.devices.next_event() {
                 self.pdp11.serve_devices(self.host)?;
             }
-            let priority = self.processor().priority();
+            let priority = if self.pdp11.holds_interrupts() { 7 } else { self.processor().priority() };
             if let Some(trap) = self.processor().pending.take() {
                 let warns_of_stack = matches!(trap, Trap::RedStack | Trap::YellowStack);
                 self.enter(trap.vector_and_cause(), !warns_of_stack)?;
@@ -97,7 +94,7 @@ impl<'a> Exact<'a> {
             return Err(Stop::DoubleFault(chain.first));
         }
         if !stacked && mode == KERNEL {
-            self.fatal_stack_error();
+            self.processor().lose_stack();
         } else if stacked && checks_stack {
             let top = self.register(SP);
             let _ = self.check_stack(SP, top);
@@ -106,17 +103,12 @@ impl<'a> Exact<'a> {
     }
 
     fn stack_and_switch(&mut self, mode: usize, pc: u16, status: u16) -> Outcome {
-        let (old_status, top) = (self.processor().status(), *self.processor().stack_pointer(mode));
+        let (old_status, top) = (self.processor().status(), self.processor().stack_pointer(mode));
         self.write_word(top.wrapping_sub(2), old_status)?;
         self.write_word(top.wrapping_sub(4), self.pc())?;
         self.processor().set_status((status & !PREVIOUS_MODE) | ((old_status & CURRENT_MODE) >> 2));
         self.set_register(SP, top.wrapping_sub(4));
         self.jump(pc)
-    }
-
-    fn fatal_stack_error(&mut self) -> Abort {
-        *self.processor().stack_pointer(KERNEL) = EMERGENCY_STACK;
-        self.abort(Trap::RedStack)
     }
 
     fn record(&mut self, event: Event) {
@@ -132,10 +124,11 @@ impl<'a> Exact<'a> {
         let value = match address {
             ..IO_PAGE => Some(self.pdp11.core.memory.word(address)),
             STATUS_WORD => Some(processor.status()),
+            MICROPROGRAM_BREAK if processor.model.has_system_registers => Some(processor.microprogram_break),
             STACK_LIMIT if processor.model.has_system_registers => Some(processor.stack_limit),
             _ => self.pdp11.devices.read(self.host, now, address),
         };
-        let value = value.ok_or_else(|| self.abort(Trap::TimeOut))?;
+        let value = value.ok_or_else(|| self.processor().abort(Trap::TimeOut))?;
         self.spend(1);
         Ok(value)
     }
@@ -153,17 +146,20 @@ impl<'a> Exact<'a> {
                 let kept = if processor.model.trace_bit_is_writable { 0 } else { TRACE_BIT };
                 processor.set_status(Write { mask: write.mask & !kept, ..write }.onto(processor.status()));
             }
+            MICROPROGRAM_BREAK if processor.model.has_system_registers => {
+                processor.microprogram_break = write.onto(processor.microprogram_break) & 0o377;
+            }
             STACK_LIMIT if processor.model.has_system_registers => {
                 processor.stack_limit = write.onto(processor.stack_limit) & 0o177400;
             }
-            _ => devices.write(self.host, now, write).ok_or_else(|| self.abort(Trap::TimeOut))?,
+            _ => devices.write(self.host, now, write).ok_or_else(|| self.processor().abort(Trap::TimeOut))?,
         }
         self.spend(1);
         Ok(())
     }
 
     fn check_even(&mut self, address: u16) -> Outcome {
-        if address & 1 == 0 { Ok(()) } else { Err(self.abort(Trap::OddAddress)) }
+        if address & 1 == 0 { Ok(()) } else { Err(self.processor().abort(Trap::OddAddress)) }
     }
 }
 
@@ -172,20 +168,24 @@ impl Access for Exact<'_> {
         &mut self.pdp11.core.processor
     }
 
+    fn rarely(&mut self) -> Outcome<&mut Processor> {
+        Ok(self.processor())
+    }
+
+    fn flags(&mut self) -> &mut Flags {
+        &mut self.processor().flags
+    }
+
+    fn instruction_address(&self) -> u16 {
+        self.instruction_address
+    }
+
     fn pc(&self) -> u16 {
-        self.pdp11.core.processor.registers[PC]
+        self.pdp11.core.processor.registers.get(PC)
     }
 
     fn set_pc(&mut self, address: u16) {
         self.set_register(PC, address);
-    }
-
-    fn check_jump(&mut self, _: u16) -> Outcome {
-        Ok(())
-    }
-
-    fn check_writes(&mut self, _: u16, _: u16) -> Outcome {
-        Ok(())
     }
 
     fn step(&mut self, register: usize, by: u16) -> u16 {
@@ -222,34 +222,6 @@ impl Access for Exact<'_> {
             mask: 0o377 << shift,
         })?;
         self.record(Event::WroteByte { address, value });
-        Ok(())
-    }
-
-    fn abort(&mut self, trap: Trap) -> Abort {
-        self.processor().pending.raise(trap);
-        Abort
-    }
-
-    fn stack_overflow(&mut self, address: u16) -> Outcome {
-        let processor = self.processor();
-        if processor.mode() != KERNEL {
-            return Ok(());
-        }
-        if processor.model.has_system_registers && address < processor.stack_limit + RED_ZONE {
-            return Err(self.fatal_stack_error());
-        }
-        processor.pending.raise(Trap::YellowStack);
-        Ok(())
-    }
-
-    fn floating_exception(&mut self, code: u16) -> Outcome {
-        let processor = &mut self.pdp11.core.processor;
-        processor.fp11.control |= ERROR;
-        processor.fp11.exception_code = code;
-        processor.fp11.exception_address = self.instruction_address;
-        if processor.fp11.control & INTERRUPTS_OFF == 0 {
-            processor.pending.raise(Trap::Floating);
-        }
         Ok(())
     }
 

@@ -6,9 +6,9 @@
 
 use super::Core;
 use super::access::{Abort, Access, Instruction, Outcome};
+use super::flags::Flags;
 use super::memory::IO_PAGE;
 use super::processor::{PC, Processor};
-use super::traps::Trap;
 use crate::Counts;
 
 /// The most instructions in a burst. Their cycles must fit in a meter, and their frames on the
@@ -33,7 +33,7 @@ pub struct Handlers<'a>(pub &'a [Handler; 0x1_0000]);
 /// Executes up to `allowed` instructions, and adds them to the counts. Gives false if it came to
 /// one that must be left to the exact way.
 pub fn run(core: &mut Core, handlers: Handlers, allowed: u64, counts: &mut Counts) -> bool {
-    let pc = core.processor.registers[PC];
+    let pc = core.processor.registers.get(PC);
     if pc & 1 != 0 {
         return false;
     }
@@ -55,7 +55,7 @@ fn dispatch(core: &mut Core, handlers: Handlers, pc: u16, meter: Meter) -> Meter
 #[cold]
 #[inline(never)]
 pub fn leave(core: &mut Core, _: Handlers, pc: u16, _: u16, meter: Meter) -> Meter {
-    core.processor.registers[PC] = pc;
+    core.processor.registers.set(PC, pc);
     // An optimiser that saw the meter come back unchanged would call this, and not jump to it.
     std::hint::black_box(meter)
 }
@@ -67,7 +67,7 @@ pub fn handler<I: Instruction>(
     word: u16,
     meter: Meter,
 ) -> Meter {
-    let mut machine = Fast { core, pc: pc.wrapping_add(2), cycles: 1, steps: [None; 2] };
+    let mut machine = Fast { core, address: pc, pc: pc.wrapping_add(2), cycles: 1, steps: [None; 2] };
     if I::execute(&mut machine, word).is_err() {
         machine.undo_steps();
         return leave(core, handlers, pc, word, meter);
@@ -80,6 +80,7 @@ pub fn handler<I: Instruction>(
 /// Lives only in a handler, where the optimiser dissolves it into registers and constants.
 struct Fast<'a> {
     core: &'a mut Core,
+    address: u16,
     pc: u16,
     cycles: u16,
     /// The registers that the instruction has stepped, and by how much.
@@ -102,22 +103,38 @@ impl Fast<'_> {
     }
 
     #[inline(always)]
-    fn cycle(&mut self, address: u16, is_word: bool) -> Outcome {
-        self.cycles = self.cycles.wrapping_add(1);
-        require(address < IO_PAGE)?;
-        require(!is_word || address & 1 == 0)
+    fn cycle(&mut self, is_in_core: bool) -> Outcome {
+        self.spend(1);
+        if is_in_core { Ok(()) } else { Err(Abort) }
     }
-}
 
-#[inline(always)]
-fn require(usual: bool) -> Outcome {
-    if usual { Ok(()) } else { Err(Abort) }
+    #[inline(always)]
+    fn word_cycle(&mut self, address: u16) -> Outcome {
+        // An odd address turns into a huge number, so one comparison serves for both faults.
+        let number = u32::from(address).rotate_right(1);
+        self.cycle(number < u32::from(IO_PAGE / 2))
+    }
 }
 
 impl Access for Fast<'_> {
     #[inline(always)]
     fn processor(&mut self) -> &mut Processor {
         &mut self.core.processor
+    }
+
+    #[inline(always)]
+    fn rarely(&mut self) -> Outcome<&mut Processor> {
+        Err(Abort)
+    }
+
+    #[inline(always)]
+    fn flags(&mut self) -> &mut Flags {
+        &mut self.core.processor.flags
+    }
+
+    #[inline(always)]
+    fn instruction_address(&self) -> u16 {
+        self.address
     }
 
     #[inline(always)]
@@ -131,16 +148,6 @@ impl Access for Fast<'_> {
     }
 
     #[inline(always)]
-    fn check_jump(&mut self, address: u16) -> Outcome {
-        require(address & 1 == 0)
-    }
-
-    #[inline(always)]
-    fn check_writes(&mut self, address: u16, words: u16) -> Outcome {
-        require(address <= IO_PAGE - 2 * words)
-    }
-
-    #[inline(always)]
     fn step(&mut self, register: usize, by: u16) -> u16 {
         self.steps = [Some((register, by)), self.steps[0]];
         let old = self.register(register);
@@ -150,49 +157,34 @@ impl Access for Fast<'_> {
 
     #[inline(always)]
     fn read_code(&mut self, address: u16) -> Outcome<u16> {
-        self.cycle(address, false)?;
+        self.cycle(address < IO_PAGE)?;
         Ok(self.core.memory.word(address))
     }
 
     #[inline(always)]
     fn read_word(&mut self, address: u16) -> Outcome<u16> {
-        self.cycle(address, true)?;
+        self.word_cycle(address)?;
         Ok(self.core.memory.word(address))
     }
 
     #[inline(always)]
     fn read_byte(&mut self, address: u16) -> Outcome<u8> {
-        self.cycle(address, false)?;
+        self.cycle(address < IO_PAGE)?;
         Ok(self.core.memory.byte(address))
     }
 
     #[inline(always)]
     fn write_word(&mut self, address: u16, value: u16) -> Outcome {
-        self.cycle(address, true)?;
+        self.word_cycle(address)?;
         self.core.memory.set_word(address, value);
         Ok(())
     }
 
     #[inline(always)]
     fn write_byte(&mut self, address: u16, value: u8) -> Outcome {
-        self.cycle(address, false)?;
+        self.cycle(address < IO_PAGE)?;
         self.core.memory.set_byte(address, value);
         Ok(())
-    }
-
-    #[inline(always)]
-    fn abort(&mut self, _: Trap) -> Abort {
-        Abort
-    }
-
-    #[inline(always)]
-    fn stack_overflow(&mut self, _: u16) -> Outcome {
-        Err(Abort)
-    }
-
-    #[inline(always)]
-    fn floating_exception(&mut self, _: u16) -> Outcome {
-        Err(Abort)
     }
 
     #[inline(always)]

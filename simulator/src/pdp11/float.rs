@@ -6,7 +6,6 @@
 
 const SIGN: u64 = 1 << 63;
 const STORED_BITS: u32 = 55;
-const STORED_FRACTION: u64 = (1 << STORED_BITS) - 1;
 const BIAS: i32 = 0o200;
 const GUARD_BITS: u32 = 3;
 /// The bits of a fraction while it is worked on.
@@ -106,15 +105,17 @@ impl Parts {
     fn round(self, rounding: Rounding) -> Rounded {
         let half = u64::from(!rounding.chop) << (rounding.precision.unused_bits() + GUARD_BITS - 1);
         let fraction = (self.fraction + half) >> GUARD_BITS;
-        // A carry out of the fraction leaves zeros in all its stored bits that count.
-        let biased = self.exponent + BIAS + (fraction >> (STORED_BITS + 1)) as i32;
-        let value = self.sign | (u64::from(biased as u8) << STORED_BITS) | (fraction & STORED_FRACTION);
-        let range = match biased {
-            1..=0o377 => Range::Within,
-            0o400.. => Range::Over,
-            _ => Range::Under,
+        // The fraction's first bit, and any carry out of it, add to the exponent.
+        let magnitude = (((self.exponent + BIAS - 1) as u64) << STORED_BITS).wrapping_add(fraction);
+        let range = match self.exponent + BIAS {
+            1..0o377 => return Rounded::exactly(Float(self.sign | magnitude)),
+            biased => match biased + (fraction >> (STORED_BITS + 1)) as i32 {
+                1..=0o377 => Range::Within,
+                0o400.. => Range::Over,
+                _ => Range::Under,
+            },
         };
-        Rounded { value: Float(value), range }
+        Rounded { value: Float(self.sign | (magnitude & !SIGN)), range }
     }
 
     #[inline(always)]
@@ -272,7 +273,7 @@ impl Float {
 
     #[inline(always)]
     fn parts(self) -> Parts {
-        let fraction = ((self.0 & STORED_FRACTION) | (1 << STORED_BITS)) << GUARD_BITS;
+        let fraction = ((self.0 << (63 - STORED_BITS)) | 1 << 63) >> (64 - WORKING_BITS);
         Parts { sign: self.0 & SIGN, exponent: self.exponent(), fraction }
     }
 }

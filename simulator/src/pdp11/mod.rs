@@ -16,7 +16,7 @@ mod trace;
 mod traps;
 
 pub use memory::Memory;
-pub use processor::{Fp11, Processor};
+pub use processor::{Fp11, Processor, Registers};
 
 use crate::{Counts, Host, Names, NoSuchMemory, Settings, Simulator, Stop, TrapTaken};
 use decode::Decoder;
@@ -30,7 +30,7 @@ const LONGEST_IDLE_LOOP: u8 = 32;
 
 /// All that most instructions need.
 #[derive(Clone, PartialEq, Eq)]
-#[repr(C)] // The registers come first, where the host's shortest instructions reach them.
+#[repr(C)] // Keeps the processor first.
 pub struct Core {
     pub processor: Processor,
     pub memory: Memory,
@@ -44,6 +44,8 @@ pub struct Pdp11 {
     counts: Counts,
     /// In instructions.
     time_waited: u64,
+    /// The count of instructions just after the latest SPL.
+    priority_set_at: Option<u64>,
     trap_chain: Option<TrapChain>,
     idle_watch: Option<IdleWatch>,
 }
@@ -72,6 +74,7 @@ impl Pdp11 {
             devices: Devices::new(settings, model),
             counts: Counts::default(),
             time_waited: 0,
+            priority_set_at: None,
             trap_chain: None,
             idle_watch: None,
         }
@@ -79,6 +82,11 @@ impl Pdp11 {
 
     fn now(&self) -> u64 {
         self.counts.instructions + self.time_waited
+    }
+
+    /// No interrupt comes between SPL and the next instruction.
+    fn holds_interrupts(&self) -> bool {
+        self.priority_set_at == Some(self.counts.instructions)
     }
 
     fn run_to(&mut self, host: &mut dyn Host, limit: u64) -> Result<(), Stop> {
@@ -96,13 +104,17 @@ impl Pdp11 {
     /// Runs up to the next event or the limit. Gives false if an instruction before that must be
     /// left to the exact way.
     fn run_fast(&mut self, decoder: &Decoder, limit: u64) -> bool {
-        if self.core.processor.is_traced() || self.idle_watch.is_some() {
+        if self.core.processor.is_traced() || self.idle_watch.is_some() || self.holds_interrupts() {
             return false;
         }
         let end = limit.min(self.devices.next_event() - self.time_waited);
         while self.counts.instructions < end {
-            if !fast::run(&mut self.core, fast::Handlers(&decoder.handlers), end - self.counts.instructions, &mut self.counts)
-            {
+            if !fast::run(
+                &mut self.core,
+                fast::Handlers(&decoder.handlers),
+                end - self.counts.instructions,
+                &mut self.counts,
+            ) {
                 return false;
             }
         }
@@ -144,15 +156,15 @@ impl Simulator for Pdp11 {
     }
 
     fn program_counter(&self) -> u16 {
-        self.core.processor.registers[PC]
+        self.core.processor.registers.get(PC)
     }
 
     fn set_program_counter(&mut self, address: u16) {
-        self.core.processor.registers[PC] = address;
+        self.core.processor.registers.set(PC, address);
     }
 
     fn exit_status(&self) -> u16 {
-        self.core.processor.registers[0]
+        self.core.processor.registers.get(0)
     }
 
     fn counts(&self) -> Counts {

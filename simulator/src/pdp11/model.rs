@@ -17,7 +17,7 @@ pub struct Model {
     pub swab_keeps_overflow: bool,
     /// A write to 177776 can change the T bit.
     pub trace_bit_is_writable: bool,
-    /// The stack limit register with its red zone, and program interrupt requests.
+    /// The stack limit with its red zone, program interrupt requests and the microprogram break.
     pub has_system_registers: bool,
     /// A bus error while a trap is being stacked halts, where others make a stack at 4.
     pub halts_on_double_fault: bool,

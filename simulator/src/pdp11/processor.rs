@@ -1,8 +1,11 @@
 //! The processor's registers.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::access::{Abort, Outcome};
 use super::flags::Flags;
 use super::model::Model;
-use super::traps::PendingTraps;
+use super::traps::{PendingTraps, Trap};
 
 pub const SP: usize = 6;
 pub const PC: usize = 7;
@@ -16,9 +19,49 @@ pub const CURRENT_MODE: u16 = 0o140000;
 pub const KERNEL: usize = 0;
 
 /// How far above the stack limit register the yellow zone ends.
-pub const YELLOW_ZONE: u16 = 0o400;
+const YELLOW_ZONE: u16 = 0o400;
 /// How far above it the red zone ends.
-pub const RED_ZONE: u16 = 0o340;
+const RED_ZONE: u16 = 0o340;
+/// Where the stack is put after a fatal stack error.
+const EMERGENCY_STACK: u16 = 4;
+
+/// R0 to R5, the stack pointer and the program counter.
+///
+/// A host can pass a 32-bit store on to the next load at once, where a 16-bit one takes several
+/// cycles: a fifth of a run's time. The cells are atomic only so that the optimiser does not narrow
+/// their loads again.
+#[derive(Debug, Default)]
+pub struct Registers([AtomicU32; 8]);
+
+impl Registers {
+    #[inline(always)]
+    pub fn get(&self, number: usize) -> u16 {
+        self.0[number].load(Ordering::Relaxed) as u16
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, number: usize, value: u16) {
+        *self.0[number].get_mut() = u32::from(value);
+    }
+
+    pub fn all(&self) -> [u16; 8] {
+        std::array::from_fn(|number| self.get(number))
+    }
+}
+
+impl Clone for Registers {
+    fn clone(&self) -> Registers {
+        Registers(self.all().map(|value| u32::from(value).into()))
+    }
+}
+
+impl PartialEq for Registers {
+    fn eq(&self, other: &Registers) -> bool {
+        self.all() == other.all()
+    }
+}
+
+impl Eq for Registers {}
 
 /// The FP11's registers.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,15 +89,18 @@ impl Fp11 {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[repr(C)] // What is used most comes first, where the host's shortest instructions reach it.
 pub struct Processor {
     /// Those that the program sees now.
-    pub registers: [u16; 8],
-    pub fp11: Fp11,
+    pub registers: Registers,
     pub(super) flags: Flags,
+    pub(super) stack_limit: u16,
+    pub fp11: Fp11,
     pub(super) model: &'static Model,
     pub(super) pending: PendingTraps,
     pub(super) waiting: bool,
-    pub(super) stack_limit: u16,
+    /// A register for engineers, which only holds what is put in it.
+    pub(super) microprogram_break: u16,
     /// The status word, less its condition codes.
     control: u16,
     other_register_set: [u16; 6],
@@ -65,13 +111,14 @@ pub struct Processor {
 impl Processor {
     pub(super) fn new(model: &'static Model) -> Processor {
         Processor {
-            registers: [0; 8],
+            registers: Registers::default(),
             fp11: Fp11::default(),
             flags: Flags::from_bits(0),
             model,
             pending: PendingTraps::default(),
             waiting: false,
             stack_limit: 0,
+            microprogram_break: 0,
             // As SIMH starts, so that a program which forgets to lower it fails on both.
             control: PRIORITY,
             other_register_set: [0; 6],
@@ -87,16 +134,23 @@ impl Processor {
     pub fn set_status(&mut self, status: u16) {
         let status = status & self.model.status_bits;
         if (status ^ self.control) & REGISTER_SET != 0 {
-            self.registers[..SP].swap_with_slice(&mut self.other_register_set);
+            for (number, other) in self.other_register_set.iter_mut().enumerate() {
+                let value = std::mem::replace(other, self.registers.get(number));
+                self.registers.set(number, value);
+            }
         }
-        self.stack_pointers[self.mode()] = self.registers[SP];
+        self.stack_pointers[self.mode()] = self.registers.get(SP);
         self.control = status & !CONDITION_CODES;
         self.flags = Flags::from_bits(status);
-        self.registers[SP] = self.stack_pointers[self.mode()];
+        self.registers.set(SP, self.stack_pointers[self.mode()]);
     }
 
-    pub fn stack_pointer(&mut self, mode: usize) -> &mut u16 {
-        if mode == self.mode() { &mut self.registers[SP] } else { &mut self.stack_pointers[mode] }
+    pub fn stack_pointer(&self, mode: usize) -> u16 {
+        if mode == self.mode() { self.registers.get(SP) } else { self.stack_pointers[mode] }
+    }
+
+    pub fn set_stack_pointer(&mut self, mode: usize, value: u16) {
+        if mode == self.mode() { self.registers.set(SP, value) } else { self.stack_pointers[mode] = value }
     }
 
     pub(super) fn mode(&self) -> usize {
@@ -119,6 +173,29 @@ impl Processor {
     #[inline(always)]
     pub(super) fn is_past_stack_limit(&self, address: u16) -> bool {
         u32::from(address) < u32::from(self.stack_limit) + u32::from(YELLOW_ZONE)
+    }
+
+    /// The stack has grown past its limit, to this address.
+    pub(super) fn overflow_stack(&mut self, address: u16) -> Outcome {
+        if self.mode() != KERNEL {
+            return Ok(());
+        }
+        if self.model.has_system_registers && address < self.stack_limit + RED_ZONE {
+            return Err(self.lose_stack());
+        }
+        self.pending.raise(Trap::YellowStack);
+        Ok(())
+    }
+
+    pub(super) fn lose_stack(&mut self) -> Abort {
+        self.set_stack_pointer(KERNEL, EMERGENCY_STACK);
+        self.abort(Trap::RedStack)
+    }
+
+    /// Abandons the instruction for a trap.
+    pub(super) fn abort(&mut self, trap: Trap) -> Abort {
+        self.pending.raise(trap);
+        Abort
     }
 }
 

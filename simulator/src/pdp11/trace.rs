@@ -43,14 +43,14 @@ fn observe<'a>(
     }
     if !actions.is_empty() {
         compare(&before, exact.processor(), &mut changes);
-        let address = before.registers[PC];
+        let address = before.registers.get(PC);
         exact.host.trace(&Step { address, label: names(address), action: actions.join(" "), changes });
     }
     outcome
 }
 
 fn disassemble(core: &Core, names: Names) -> String {
-    let address = core.processor.registers[PC];
+    let address = core.processor.registers.get(PC);
     let words = [0, 2, 4].map(|offset| core.memory.word(address.wrapping_add(offset)));
     let name = |value, role| {
         // A constant that happens to fall inside something is more likely to be just a number.
@@ -65,8 +65,8 @@ fn disassemble(core: &Core, names: Names) -> String {
 
 /// Adds the registers that differ. The program counter shows in the next line.
 fn compare(before: &Processor, after: &Processor, changes: &mut Vec<Change>) {
-    for number in (0..PC).filter(|&number| before.registers[number] != after.registers[number]) {
-        changes.push(change(Register::new(number as u8), octal(after.registers[number])));
+    for number in (0..PC).filter(|&number| before.registers.get(number) != after.registers.get(number)) {
+        changes.push(change(Register::new(number as u8), octal(after.registers.get(number))));
     }
     for number in 0..Fp11::ACCUMULATORS {
         let value = after.fp11.accumulators[number];

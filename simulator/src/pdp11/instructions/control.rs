@@ -74,8 +74,8 @@ impl Instruction for SubtractOneAndBranch {
 fn target<M: Mode>(machine: &mut impl Access, word: u16) -> Outcome<u16> {
     match M::locate(machine, word, 2)? {
         Place::Register(_) => {
-            let trap = machine.processor().model.jump_to_register;
-            Err(machine.abort(trap))
+            let processor = machine.rarely()?;
+            Err(processor.abort(processor.model.jump_to_register))
         }
         Place::Memory(address) | Place::Immediate(address) => {
             let stepped = word & 0o70 == 0o20 && machine.processor().model.jumps_to_stepped_register;

@@ -6,11 +6,13 @@ use super::OneOperand;
 use crate::pdp11::access::{Abort, Access, Instruction, Outcome};
 use crate::pdp11::flags::{self, Flags};
 use crate::pdp11::float::{Float, Precision, Range, Rounded, Rounding};
+use crate::pdp11::memory::IO_PAGE;
 use crate::pdp11::operand::{Mode, Place, Width, Word};
 use crate::pdp11::processor::Fp11;
+use crate::pdp11::traps::Trap;
 
-pub const ERROR: u16 = 0o100000;
-pub const INTERRUPTS_OFF: u16 = 0o040000;
+const ERROR: u16 = 0o100000;
+const INTERRUPTS_OFF: u16 = 0o040000;
 pub const DOUBLE: u16 = 0o000200;
 pub const LONG: u16 = 0o000100;
 const CHOP: u16 = 0o000040;
@@ -39,7 +41,14 @@ fn raise(machine: &mut impl Access, exception: Exception) -> Outcome<bool> {
         Exception::Undefined => is_set(machine, 0o4000),
     };
     if enabled {
-        machine.floating_exception(exception as u16)?;
+        let address = machine.instruction_address();
+        let processor = machine.rarely()?;
+        processor.fp11.control |= ERROR;
+        processor.fp11.exception_code = exception as u16;
+        processor.fp11.exception_address = address;
+        if processor.fp11.control & INTERRUPTS_OFF == 0 {
+            processor.pending.raise(Trap::Floating);
+        }
     }
     Ok(enabled)
 }
@@ -90,29 +99,34 @@ fn locate<M: Mode>(machine: &mut impl Access, word: u16, precision: Precision) -
     }
 }
 
-/// Reads one, two or four words into the high end of the result. A register or an immediate
-/// operand has only one to give.
+/// The address and length of an operand. A register or an immediate operand has only one word.
+#[inline(always)]
+fn extent(machine: &mut impl Access, place: Place, words: u16) -> Outcome<(u16, u16)> {
+    let Place::Memory(address) = place else { return Ok((0, 1)) };
+    if address > IO_PAGE - 2 * words {
+        // The fast way must not give up between two writes.
+        machine.rarely()?;
+    }
+    Ok((address, words))
+}
+
+/// Reads one, two or four words into the high end of the result.
 #[inline(always)]
 fn read_words(machine: &mut impl Access, place: Place, words: u16) -> Outcome<u64> {
+    let (address, words) = extent(machine, place, words)?;
     let mut value = u64::from(Word::read(machine, place)?) << 48;
-    if let Place::Memory(address) = place {
-        for index in (1..4).filter(|&index| index < words) {
-            value |= u64::from(machine.read_word(address.wrapping_add(index * 2))?) << (48 - index * 16);
-        }
+    for index in 1..words {
+        value |= u64::from(machine.read_word(address.wrapping_add(index * 2))?) << (48 - index * 16);
     }
     Ok(value)
 }
 
 #[inline(always)]
 fn write_words(machine: &mut impl Access, place: Place, words: u16, value: u64) -> Outcome {
-    if let Place::Memory(address) = place {
-        machine.check_writes(address, words)?;
-    }
+    let (address, words) = extent(machine, place, words)?;
     Word::write(machine, place, (value >> 48) as u16)?;
-    if let Place::Memory(address) = place {
-        for index in (1..4).filter(|&index| index < words) {
-            machine.write_word(address.wrapping_add(index * 2), (value >> (48 - index * 16)) as u16)?;
-        }
+    for index in 1..words {
+        machine.write_word(address.wrapping_add(index * 2), (value >> (48 - index * 16)) as u16)?;
     }
     Ok(())
 }
@@ -144,12 +158,13 @@ fn load<M: Mode>(machine: &mut impl Access, word: u16, precision: Precision) -> 
 /// A result out of range is zero, unless it raises an exception: then its exponent wraps round.
 #[inline(always)]
 fn in_range(machine: &mut impl Access, result: Rounded) -> Outcome<Float> {
-    let kept = match result.range {
-        Range::Within => true,
-        Range::Over => raise(machine, Exception::Overflow)?,
-        Range::Under => raise(machine, Exception::Underflow)?,
+    let exception = match result.range {
+        Range::Within => return Ok(result.value),
+        Range::Over => Exception::Overflow,
+        Range::Under => Exception::Underflow,
     };
-    Ok(if kept { result.value } else { Float::ZERO })
+    machine.rarely()?;
+    Ok(if raise(machine, exception)? { result.value } else { Float::ZERO })
 }
 
 #[inline(always)]

@@ -19,7 +19,7 @@ pub fn raise(machine: &mut Exact, trap: Trap) -> Outcome {
 pub fn halt(machine: &mut Exact, _: u16) -> Outcome {
     let processor = machine.processor();
     if processor.mode() == KERNEL {
-        machine.stop = Some(Stop::Halted { address: machine.instruction_address, after: machine.led_by });
+        machine.stop = Some(Stop::Halted { address: machine.instruction_address(), after: machine.led_by });
     } else {
         processor.pending.raise(processor.model.halt_outside_kernel);
     }
@@ -69,6 +69,7 @@ pub fn set_priority(machine: &mut Exact, word: u16) -> Outcome {
     let processor = machine.processor();
     if processor.mode() == KERNEL {
         processor.set_status((processor.status() & !PRIORITY) | ((word << 5) & PRIORITY));
+        machine.pdp11.priority_set_at = Some(machine.pdp11.counts.instructions);
     }
     Ok(())
 }
@@ -85,8 +86,9 @@ pub fn mark(machine: &mut Exact, word: u16) -> Outcome {
 
 /// MFPI and MFPD. With no memory management, the modes differ only in their stack pointers.
 pub fn move_from_previous(machine: &mut Exact, word: u16) -> Outcome {
+    let previous = machine.processor().previous_mode();
     let value = match AnyMode::locate(machine, word, Word::SIZE)? {
-        Place::Register(SP) => *previous_stack_pointer(machine),
+        Place::Register(SP) => machine.processor().stack_pointer(previous),
         place => Word::read(machine, place)?,
     };
     machine.flags().set_logical(value);
@@ -96,18 +98,13 @@ pub fn move_from_previous(machine: &mut Exact, word: u16) -> Outcome {
 
 /// MTPI and MTPD.
 pub fn move_to_previous(machine: &mut Exact, word: u16) -> Outcome {
-    let top = machine.register(SP);
+    let (top, previous) = (machine.register(SP), machine.processor().previous_mode());
     let value = machine.read_word(top)?;
     machine.step(SP, 2);
     machine.flags().set_logical(value);
     match AnyMode::locate(machine, word, Word::SIZE)? {
-        Place::Register(SP) => *previous_stack_pointer(machine) = value,
+        Place::Register(SP) => machine.processor().set_stack_pointer(previous, value),
         place => Word::write(machine, place, value)?,
     }
     Ok(())
-}
-
-fn previous_stack_pointer<'a>(machine: &'a mut Exact) -> &'a mut u16 {
-    let processor = machine.processor();
-    processor.stack_pointer(processor.previous_mode())
 }
