@@ -2,9 +2,17 @@
 //!
 //! A code generator and an assembler's parser both make one, and it becomes an object or text.
 
+mod grow;
+mod object;
+
+use std::ops::RangeInclusive;
+
 use index_vec::IndexVec;
-use rtl2x_abi::{Description, Real};
+use rtl2x_abi::{Cpu, Description, Real};
 use rtl2x_source::Span;
+
+pub use grow::grow;
+pub use object::{Writer, object};
 
 index_vec::define_index_type! { pub struct SymbolId = u32; }
 
@@ -42,6 +50,34 @@ pub struct Expression {
     pub offset: i32,
 }
 
+impl Expression {
+    pub const fn number(value: i32) -> Expression {
+        Expression { origin: Origin::Zero, offset: value }
+    }
+
+    pub const fn symbol(symbol: SymbolId) -> Expression {
+        Expression { origin: Origin::Symbol(symbol), offset: 0 }
+    }
+}
+
+/// What laying out and encoding need to know of a machine's instructions.
+pub trait Encoder {
+    type Instruction;
+
+    fn size(instruction: &Self::Instruction) -> u16;
+
+    fn expressions(instruction: &Self::Instruction) -> impl Iterator<Item = Expression>;
+
+    /// For a branch, its target and the distances from its own start that it can reach.
+    fn branch(instruction: &Self::Instruction) -> Option<(Expression, RangeInclusive<i32>)>;
+
+    /// What stands in for a branch that cannot reach. Only the last instruction names the target.
+    fn grown(branch: &Self::Instruction) -> Vec<Self::Instruction>;
+
+    /// Adds the instruction's bytes, or says why it cannot be encoded.
+    fn encode(instruction: &Self::Instruction, cpu: Cpu, writer: &mut Writer) -> Result<(), String>;
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item<I> {
     Label(SymbolId),
@@ -55,6 +91,22 @@ pub enum Item<I> {
     Keep(SymbolId),
     /// Where the following items come from.
     Source(Span),
+    /// Takes no room. The next instruction may not grow, since something relies on its size.
+    Rigid,
+    /// Takes no room, and defines the symbol as a number or as a distance from a label.
+    Equate(SymbolId, Expression),
+}
+
+impl<I> Item<I> {
+    pub fn size<E: Encoder<Instruction = I>>(&self) -> usize {
+        match self {
+            Item::Instruction(instruction) => usize::from(E::size(instruction)),
+            Item::Word(_) => 2,
+            Item::Bytes(bytes) => bytes.len(),
+            Item::Zeros(count) => usize::from(*count),
+            Item::Label(_) | Item::Keep(_) | Item::Source(_) | Item::Rigid | Item::Equate(..) => 0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +115,20 @@ pub enum SectionKind {
     Data,
     /// It holds only its label and its `Zeros`.
     Stack,
+    /// It is loaded at this address.
+    Absolute(u16),
+    /// Those that are kept run one after another when the program starts, the lowest first.
+    StartUp(u8),
+}
+
+impl SectionKind {
+    /// The section's address, if the linker does not choose it.
+    pub fn origin(self) -> Option<u16> {
+        match self {
+            SectionKind::Absolute(origin) => Some(origin),
+            _ => None,
+        }
+    }
 }
 
 /// What the linker keeps or drops whole. It starts on a word, and is padded to one.
@@ -71,6 +137,18 @@ pub struct Section<I> {
     pub name: String,
     pub kind: SectionKind,
     pub items: Vec<Item<I>>,
+}
+
+impl<I> Section<I> {
+    /// Each item with its distance from the section's start, and the source that it comes from.
+    pub fn placed<E: Encoder<Instruction = I>>(&self) -> impl Iterator<Item = (usize, Span, &Item<I>)> {
+        self.items.iter().scan((0, Span::default()), |(next, source), item| {
+            if let Item::Source(span) = item {
+                *source = *span;
+            }
+            Some((std::mem::replace(next, *next + item.size::<E>()), *source, item))
+        })
+    }
 }
 
 #[derive(Clone, Debug)]

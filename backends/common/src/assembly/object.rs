@@ -1,0 +1,253 @@
+//! Makes the object of an assembly whose branches all reach.
+
+use index_vec::IndexVec;
+use rtl2x_abi::Cpu;
+use rtl2x_formats::{self as formats, Binding, Location, Object, Relocation, RelocationKind, Target};
+use rtl2x_source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
+
+use super::{Assembly, Encoder, Expression, Item, Origin, Scope, Section, SectionKind, Symbol, SymbolId};
+
+pub fn object<E: Encoder>(assembly: &Assembly<E::Instruction>, cpu: Cpu) -> Result<Object, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let mut table = Table::new::<E>(assembly, &mut errors);
+    let mut sections = Vec::new();
+    for (index, section) in assembly.sections.iter().enumerate() {
+        let mut writer = Writer {
+            table: &mut table,
+            section: index,
+            origin: section.kind.origin(),
+            item: 0,
+            contents: Vec::new(),
+            relocations: Vec::new(),
+            kept: FxHashSet::default(),
+        };
+        for (offset, span, item) in section.placed::<E>() {
+            if let Err(message) = writer.item::<E>(item, section.kind, cpu) {
+                errors.push(Diagnostic::error(span, message));
+                writer.contents.resize(offset + item.size::<E>(), 0);
+            }
+        }
+        sections.push(writer.finish(section));
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    Ok(Object { title: assembly.title.clone(), sections, symbols: table.listed, ..Object::new(cpu) })
+}
+
+/// Where the symbols are, and which of them the object lists.
+struct Table<'a> {
+    symbols: &'a IndexVec<SymbolId, Symbol>,
+    places: IndexVec<SymbolId, Option<Location>>,
+    indices: IndexVec<SymbolId, Option<usize>>,
+    listed: Vec<formats::Symbol>,
+}
+
+impl<'a> Table<'a> {
+    fn new<E: Encoder>(assembly: &'a Assembly<E::Instruction>, errors: &mut Vec<Diagnostic>) -> Table<'a> {
+        let symbols = &assembly.symbols;
+        let places = index_vec::index_vec![None; symbols.len()];
+        let indices = index_vec::index_vec![None; symbols.len()];
+        let mut table = Table { symbols, places, indices, listed: Vec::new() };
+        let mut equates = Vec::new();
+        for (index, section) in assembly.sections.iter().enumerate() {
+            for (offset, span, item) in section.placed::<E>() {
+                match *item {
+                    Item::Label(label) => {
+                        let place = Location::Section { section: index, offset: offset as u16 };
+                        errors.extend(table.define(label, place, span).err());
+                    }
+                    Item::Equate(symbol, value) => equates.push((symbol, value, span)),
+                    _ => {}
+                }
+            }
+        }
+        for (symbol, value, span) in equates {
+            let defined = match table.locate(value) {
+                Some(place) => table.define(symbol, place, span),
+                None => Err(Diagnostic::error(
+                    span,
+                    format!("{} must be a number or an address in this module", symbols[symbol].name),
+                )),
+            };
+            errors.extend(defined.err());
+        }
+        table
+    }
+
+    fn define(&mut self, id: SymbolId, place: Location, span: Span) -> Result<(), Diagnostic> {
+        let symbol = &self.symbols[id];
+        if self.places[id].replace(place).is_some() {
+            return Err(Diagnostic::error(span, format!("{} is defined twice", symbol.name)));
+        }
+        match symbol.scope {
+            Scope::Local => self.list(id, Binding::Local(place)),
+            Scope::Global => self.list(id, Binding::Export(place)),
+            Scope::Temporary | Scope::Service | Scope::Task => return Ok(()),
+        };
+        Ok(())
+    }
+
+    fn list(&mut self, id: SymbolId, binding: Binding) -> usize {
+        *self.indices[id].get_or_insert_with(|| {
+            let Symbol { name, description, .. } = self.symbols[id].clone();
+            self.listed.push(formats::Symbol { name, binding, description });
+            self.listed.len() - 1
+        })
+    }
+
+    fn locate(&self, value: Expression) -> Option<Location> {
+        let base = match value.origin {
+            Origin::Zero => Location::Absolute(0),
+            Origin::Symbol(symbol) => self.places[symbol]?,
+            Origin::Here => return None,
+        };
+        Some(match base {
+            Location::Absolute(number) => Location::Absolute(number.wrapping_add(value.offset as u16)),
+            Location::Section { section, offset } => {
+                Location::Section { section, offset: u16::try_from(i32::from(offset) + value.offset).ok()? }
+            }
+        })
+    }
+
+    /// What a relocation names for the symbol, and what it adds to that.
+    fn target(&mut self, id: SymbolId) -> Result<(Target, i32), String> {
+        let binding = match (self.symbols[id].scope, self.places[id]) {
+            (Scope::Temporary | Scope::Local, Some(Location::Section { section, offset })) => {
+                return Ok((Target::Section(section), offset.into()));
+            }
+            (Scope::Temporary | Scope::Local, Some(Location::Absolute(number))) => {
+                return Ok((Target::Zero, number.into()));
+            }
+            (Scope::Temporary | Scope::Local, None) => {
+                return Err(format!("the label {} is used but is defined nowhere", self.symbols[id].name));
+            }
+            (Scope::Service, _) => Binding::Service,
+            (Scope::Task, _) => Binding::Task,
+            // One that is defined here is in the list already.
+            (Scope::Global, _) => Binding::Import,
+        };
+        Ok((Target::Symbol(self.list(id, binding)), 0))
+    }
+}
+
+/// Takes the bytes of one section, and notes what the linker must fill in.
+pub struct Writer<'a, 'b> {
+    table: &'a mut Table<'b>,
+    section: usize,
+    origin: Option<u16>,
+    /// Where the item that is being written starts.
+    item: usize,
+    contents: Vec<u8>,
+    relocations: Vec<Relocation>,
+    kept: FxHashSet<SymbolId>,
+}
+
+impl Writer<'_, '_> {
+    pub fn word(&mut self, word: u16) {
+        self.contents.extend(word.to_le_bytes());
+    }
+
+    /// Adds a word that holds the value.
+    pub fn value(&mut self, value: Expression) -> Result<(), String> {
+        match self.target(value)? {
+            (Target::Zero, number) => self.word(number as u16),
+            (target, addend) => self.unknown(RelocationKind::Word, target, addend, 0),
+        }
+        Ok(())
+    }
+
+    /// Adds a word that holds the value less the address just after the word.
+    pub fn relative(&mut self, value: Expression) -> Result<(), String> {
+        let after = self.contents.len() as i32 + 2;
+        match (self.target(value)?, self.origin) {
+            ((Target::Section(section), place), _) if section == self.section => {
+                self.word((place - after) as u16);
+            }
+            ((Target::Zero, address), Some(origin)) => {
+                self.word((address - i32::from(origin) - after) as u16)
+            }
+            ((target, addend), _) => self.unknown(RelocationKind::Relative, target, addend, 0),
+        }
+        Ok(())
+    }
+
+    /// Adds a word whose low byte the linker sets to the value.
+    pub fn low_byte(&mut self, word: u16, value: Expression) -> Result<(), String> {
+        let (target, addend) = self.target(value)?;
+        self.unknown(RelocationKind::Byte, target, addend, word);
+        Ok(())
+    }
+
+    /// How far an address in this section is from the start of the item.
+    pub fn distance(&self, address: Expression) -> Option<i32> {
+        let offset = match (address.origin, self.table.locate(Expression { offset: 0, ..address })) {
+            (Origin::Here, _) => self.item as i32,
+            (_, Some(Location::Section { section, offset })) if section == self.section => offset.into(),
+            (_, Some(Location::Absolute(number))) => i32::from(number) - i32::from(self.origin?),
+            _ => return None,
+        };
+        Some(offset + address.offset - self.item as i32)
+    }
+
+    fn unknown(&mut self, kind: RelocationKind, target: Target, addend: i32, word: u16) {
+        self.relocations.push(Relocation { offset: self.contents.len() as u16, kind, target, addend });
+        self.word(word);
+    }
+
+    fn target(&mut self, value: Expression) -> Result<(Target, i32), String> {
+        let (target, base) = match value.origin {
+            Origin::Zero => (Target::Zero, 0),
+            Origin::Here => (Target::Section(self.section), self.item as i32),
+            Origin::Symbol(symbol) => self.table.target(symbol)?,
+        };
+        Ok((target, base + value.offset))
+    }
+
+    fn item<E: Encoder>(
+        &mut self,
+        item: &Item<E::Instruction>,
+        kind: SectionKind,
+        cpu: Cpu,
+    ) -> Result<(), String> {
+        self.item = self.contents.len();
+        let odd = (self.item + usize::from(self.origin.unwrap_or(0))) % 2 == 1;
+        match item {
+            Item::Instruction(_) | Item::Word(_) | Item::Bytes(_) if kind == SectionKind::Stack => {
+                return Err("a stack is not loaded, so it can hold nothing but room".into());
+            }
+            Item::Instruction(_) | Item::Word(_) if odd => {
+                return Err("this would be at an odd address".into());
+            }
+            Item::Instruction(instruction) => E::encode(instruction, cpu, self)?,
+            Item::Word(value) => self.value(*value)?,
+            Item::Bytes(bytes) => self.contents.extend(bytes),
+            Item::Zeros(count) => self.contents.resize(self.item + usize::from(*count), 0),
+            Item::Keep(symbol) => {
+                let (target, _) = self.table.target(*symbol)?;
+                let keep = Relocation { offset: 0, kind: RelocationKind::Keep, target, addend: 0 };
+                self.relocations.extend(self.kept.insert(*symbol).then_some(keep));
+            }
+            Item::Label(_) | Item::Source(_) | Item::Rigid | Item::Equate(..) => {}
+        }
+        Ok(())
+    }
+
+    fn finish<I>(self, section: &Section<I>) -> formats::Section {
+        let Writer { mut contents, relocations, .. } = self;
+        if self.origin.is_none() {
+            contents.resize(contents.len().next_multiple_of(2), 0);
+        }
+        let kind = match section.kind {
+            SectionKind::Code => formats::SectionKind::Code,
+            SectionKind::Data => formats::SectionKind::Data,
+            SectionKind::Stack => {
+                formats::SectionKind::Stack { bytes: std::mem::take(&mut contents).len() as u16 }
+            }
+            SectionKind::Absolute(origin) => formats::SectionKind::Absolute { origin },
+            SectionKind::StartUp(order) => formats::SectionKind::StartUp { order },
+        };
+        formats::Section { name: section.name.clone(), kind, contents, relocations }
+    }
+}

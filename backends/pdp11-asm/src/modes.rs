@@ -1,0 +1,148 @@
+//! The operand of `.MODE`, by which the linker checks a name in assembler as it does any other.
+//!
+//! ```text
+//! description = brick { "," NAME components }          the records, numbered from 0
+//! brick       = procedure | "STACK" | "DATA" BYTES components
+//! components  = "(" [ NAME ":" mode { "," NAME ":" mode } ] ")"
+//! procedure   = "PROC" "(" [ mode { "," mode } ] ")" [ mode ]
+//! mode        = "BYTE" | "INT" | "FRAC" | "REAL" | "LABEL" | "STACK" | procedure
+//!             | "REF" mode | "ARRAY" [ LENGTH ] mode | "RECORD" NUMBER
+//! ```
+
+use rtl2x_abi::{Brick, Component, Description, Mode, Procedure, Record, RecordId};
+use rtl2x_source::{Diagnostic, Span};
+
+use crate::parse::{Cursor, Parsed};
+
+const DEEPEST_MODE: u32 = 100;
+
+pub fn text(description: &Description) -> String {
+    let brick = match &description.brick {
+        Brick::Procedure(procedure) => procedure_text(procedure),
+        Brick::Data(variables) => format!("DATA {}.{}", description.data_bytes, components_text(variables)),
+        Brick::Stack => "STACK".to_owned(),
+    };
+    let records = description.records.iter();
+    records
+        .fold(brick, |text, record| format!("{text},{}{}", record.name, components_text(&record.components)))
+}
+
+fn components_text(components: &[Component]) -> String {
+    let texts: Vec<_> = components.iter().map(|it| format!("{}:{}", it.name, mode_text(&it.mode))).collect();
+    format!("({})", texts.join(","))
+}
+
+fn procedure_text(procedure: &Procedure) -> String {
+    let parameters: Vec<_> = procedure.parameters.iter().map(mode_text).collect();
+    format!("PROC({}){}", parameters.join(","), procedure.result.as_ref().map(mode_text).unwrap_or_default())
+}
+
+fn mode_text(mode: &Mode) -> String {
+    match mode {
+        Mode::Byte => "BYTE".to_owned(),
+        Mode::Int => "INT".to_owned(),
+        Mode::Frac => "FRAC".to_owned(),
+        Mode::Real => "REAL".to_owned(),
+        Mode::Label => "LABEL".to_owned(),
+        Mode::Stack => "STACK".to_owned(),
+        Mode::Procedure(procedure) => procedure_text(procedure),
+        Mode::Reference(target) => format!("REF {}", mode_text(target)),
+        Mode::Array { length: Some(length), element } => format!("ARRAY {length}. {}", mode_text(element)),
+        Mode::Array { length: None, element } => format!("ARRAY {}", mode_text(element)),
+        Mode::Record(id) => format!("RECORD {}.", id.0),
+    }
+}
+
+pub fn parse(cursor: &mut Cursor, file: &str, line: u32) -> Parsed<Description> {
+    let mut reader = Reader { cursor, depth: 0, records_named: Vec::new() };
+    let (name, span) = reader.cursor.expect_name()?;
+    let mut data_bytes = 0;
+    let brick = match name.as_str() {
+        "PROC" => Brick::Procedure(reader.procedure()?),
+        "STACK" => Brick::Stack,
+        "DATA" => {
+            data_bytes = reader.number()?.0;
+            Brick::Data(reader.bracketed(Reader::component)?)
+        }
+        _ => return Err(Diagnostic::error(span, "expected PROC, DATA or STACK here")),
+    };
+    let mut records = Vec::new();
+    while reader.cursor.eat(',') {
+        let (name, _) = reader.cursor.expect_name()?;
+        records.push(Record { name, components: reader.bracketed(Reader::component)? });
+    }
+    if let Some((_, span)) = reader.records_named.iter().find(|(id, _)| usize::from(*id) >= records.len()) {
+        return Err(Diagnostic::error(*span, "no record of this number follows"));
+    }
+    Ok(Description { brick, records, data_bytes, file: file.to_owned(), line })
+}
+
+struct Reader<'a, 'b> {
+    cursor: &'a mut Cursor<'b>,
+    depth: u32,
+    records_named: Vec<(u16, Span)>,
+}
+
+impl Reader<'_, '_> {
+    fn number(&mut self) -> Parsed<(u16, Span)> {
+        let mut before = *self.cursor;
+        let number =
+            self.cursor.word().and_then(|(word, span)| Some((word.strip_suffix('.')?.parse().ok()?, span)));
+        number.ok_or_else(|| before.wanted("a decimal number with its point"))
+    }
+
+    fn bracketed<T>(&mut self, member: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.cursor.expect('(')?;
+        let mut members = Vec::new();
+        while !self.cursor.eat(')') {
+            if !members.is_empty() {
+                self.cursor.expect(',')?;
+            }
+            members.push(member(self)?);
+        }
+        Ok(members)
+    }
+
+    fn component(&mut self) -> Parsed<Component> {
+        let (name, _) = self.cursor.expect_name()?;
+        self.cursor.expect(':')?;
+        Ok(Component { name, mode: self.mode()? })
+    }
+
+    fn procedure(&mut self) -> Parsed<Procedure> {
+        let parameters = self.bracketed(Reader::mode)?;
+        let has_result = self.cursor.peek().is_some_and(|next| next.is_ascii_alphabetic());
+        Ok(Procedure { parameters, result: has_result.then(|| self.mode()).transpose()? })
+    }
+
+    fn mode(&mut self) -> Parsed<Mode> {
+        let (name, span) = self.cursor.name().ok_or_else(|| self.cursor.wanted("a mode"))?;
+        self.depth += 1;
+        let mode = match name.as_str() {
+            _ if self.depth > DEEPEST_MODE => {
+                return Err(Diagnostic::error(span, "this mode is nested too deeply"));
+            }
+            "BYTE" => Mode::Byte,
+            "INT" => Mode::Int,
+            "FRAC" => Mode::Frac,
+            "REAL" => Mode::Real,
+            "LABEL" => Mode::Label,
+            "STACK" => Mode::Stack,
+            "PROC" => Mode::Procedure(Box::new(self.procedure()?)),
+            "REF" => Mode::Reference(Box::new(self.mode()?)),
+            "ARRAY" => {
+                let has_length = self.cursor.peek().is_some_and(|next| next.is_ascii_digit());
+                let length = has_length.then(|| self.number()).transpose()?.map(|(length, _)| length);
+                Mode::Array { length, element: Box::new(self.mode()?) }
+            }
+            "RECORD" => {
+                let (number, span) = self.number()?;
+                self.records_named.push((number, span));
+                Mode::Record(RecordId(number.into()))
+            }
+            _ => return Err(Diagnostic::error(span, format!("{name} is not a mode"))),
+        };
+        self.depth -= 1;
+        Ok(mode)
+    }
+}
