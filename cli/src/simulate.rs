@@ -150,9 +150,7 @@ fn report(stop: Stop, machine: &dyn Simulator, image: &Image, options: &Options)
         Some(name) => format!("{address:06o} ({name})"),
         None => format!("{address:06o}"),
     };
-    let trap = |trap: TrapTaken| {
-        format!("a trap through {:o} ({}) with the PC at {}", trap.vector, trap.cause, place(trap.from))
-    };
+    let trap = |trap: TrapTaken| format!("a trap ({trap}) with the PC at {}", place(trap.from));
     let (here, is_ours) = (place(machine.program_counter()), image.program.is_some());
     let failure_if_ours = if is_ours { FAULT } else { 0 };
     let (status, message) = match stop {

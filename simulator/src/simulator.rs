@@ -1,5 +1,6 @@
 //! What every machine offers to the commands.
 
+use std::fmt;
 use std::num::NonZeroU64;
 
 use rtl2x_abi::Cpu;
@@ -67,6 +68,19 @@ pub struct TrapTaken {
     pub vector: u16,
     /// The program counter that it saved.
     pub from: u16,
+    /// For a bus error, the address at fault.
+    pub address: Option<u16>,
+}
+
+/// Such as "odd address 001235, vector 4".
+impl fmt::Display for TrapTaken {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.cause)?;
+        if let Some(address) = self.address {
+            write!(f, " {address:06o}")?;
+        }
+        write!(f, ", vector {:o}", self.vector)
+    }
 }
 
 /// Why a run came to an end.

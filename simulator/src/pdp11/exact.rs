@@ -50,10 +50,9 @@ impl<'a> Exact<'a> {
             }
             let priority = if self.pdp11.holds_interrupts() { 7 } else { self.processor().priority() };
             if let Some(trap) = self.processor().pending.take() {
-                let warns_of_stack = matches!(trap, Trap::RedStack | Trap::YellowStack);
-                self.enter(trap.vector_and_cause(), !warns_of_stack)?;
+                self.enter(trap.vector_and_cause(), Some(trap))?;
             } else if let Some(interrupt) = self.pdp11.devices.acknowledge(priority) {
-                self.enter(interrupt, true)?;
+                self.enter(interrupt, None)?;
             } else if self.processor().waiting {
                 self.pdp11.time_waited += self.pdp11.devices.wait(self.host, now, priority)?;
             } else {
@@ -80,8 +79,10 @@ impl<'a> Exact<'a> {
     }
 
     /// Takes a trap or an interrupt.
-    fn enter(&mut self, (vector, cause): (u16, &'static str), checks_stack: bool) -> Result<(), Stop> {
-        let taken = TrapTaken { cause, vector, from: self.pc() };
+    fn enter(&mut self, (vector, cause): (u16, &'static str), trap: Option<Trap>) -> Result<(), Stop> {
+        let is_bus_error = matches!(trap, Some(Trap::OddAddress | Trap::TimeOut));
+        let address = is_bus_error.then_some(self.processor().bus_error_address);
+        let taken = TrapTaken { cause, vector, from: self.pc(), address };
         self.record(Event::Trapped(taken));
         let chain = self.pdp11.note_trap(taken);
         self.processor().waiting = false;
@@ -95,7 +96,7 @@ impl<'a> Exact<'a> {
         }
         if !stacked && mode == KERNEL {
             self.processor().lose_stack();
-        } else if stacked && checks_stack {
+        } else if stacked && !matches!(trap, Some(Trap::RedStack | Trap::YellowStack)) {
             let top = self.register(SP);
             let _ = self.check_stack(SP, top);
         }
@@ -128,7 +129,7 @@ impl<'a> Exact<'a> {
             STACK_LIMIT if processor.model.has_system_registers => Some(processor.stack_limit),
             _ => self.pdp11.devices.read(self.host, now, address),
         };
-        let value = value.ok_or_else(|| self.processor().abort(Trap::TimeOut))?;
+        let value = value.ok_or_else(|| self.processor().bus_error(Trap::TimeOut, address))?;
         self.spend(1);
         Ok(value)
     }
@@ -152,14 +153,16 @@ impl<'a> Exact<'a> {
             STACK_LIMIT if processor.model.has_system_registers => {
                 processor.stack_limit = write.onto(processor.stack_limit) & 0o177400;
             }
-            _ => devices.write(self.host, now, write).ok_or_else(|| self.processor().abort(Trap::TimeOut))?,
+            _ => devices
+                .write(self.host, now, write)
+                .ok_or_else(|| processor.bus_error(Trap::TimeOut, write.address))?,
         }
         self.spend(1);
         Ok(())
     }
 
     fn check_even(&mut self, address: u16) -> Outcome {
-        if address & 1 == 0 { Ok(()) } else { Err(self.processor().abort(Trap::OddAddress)) }
+        if address & 1 == 0 { Ok(()) } else { Err(self.processor().bus_error(Trap::OddAddress, address)) }
     }
 }
 

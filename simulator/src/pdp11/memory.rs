@@ -20,6 +20,10 @@ impl Memory {
         Ok(())
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.0[..usize::from(IO_PAGE)]
+    }
+
     #[inline(always)]
     pub fn byte(&self, address: u16) -> u8 {
         self.0[usize::from(address)]

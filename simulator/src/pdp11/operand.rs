@@ -166,10 +166,10 @@ impl Mode for Indirect {
     }
 }
 
-/// The stack pointer and the program counter always step by whole words.
+/// The stack pointer and the program counter stay even.
 #[inline(always)]
 fn stride(register: usize, size: u16) -> u16 {
-    if (size == 1 && register >= SP) || register > SP { 2 } else { size }
+    if size == 1 && register >= SP { 2 } else { size }
 }
 
 /// A byte is handled in the high half of a word, where it has a word's sign, carry and overflow.

@@ -99,6 +99,8 @@ pub struct Processor {
     pub(super) model: &'static Model,
     pub(super) pending: PendingTraps,
     pub(super) waiting: bool,
+    /// The address at fault in the latest bus error.
+    pub bus_error_address: u16,
     /// A register for engineers, which only holds what is put in it.
     pub(super) microprogram_break: u16,
     /// The status word, less its condition codes.
@@ -117,6 +119,7 @@ impl Processor {
             model,
             pending: PendingTraps::default(),
             waiting: false,
+            bus_error_address: 0,
             stack_limit: 0,
             microprogram_break: 0,
             // As SIMH starts, so that a program which forgets to lower it fails on both.
@@ -190,6 +193,11 @@ impl Processor {
     pub(super) fn lose_stack(&mut self) -> Abort {
         self.set_stack_pointer(KERNEL, EMERGENCY_STACK);
         self.abort(Trap::RedStack)
+    }
+
+    pub(super) fn bus_error(&mut self, trap: Trap, address: u16) -> Abort {
+        self.bus_error_address = address;
+        self.abort(trap)
     }
 
     /// Abandons the instruction for a trap.

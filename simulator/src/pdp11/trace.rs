@@ -38,7 +38,7 @@ fn observe<'a>(
             Event::WroteByte { address, value } => {
                 changes.push(change(place(address), format!("{value:03o}")))
             }
-            Event::Trapped(trap) => actions.push(format!("({}, vector {:o})", trap.cause, trap.vector)),
+            Event::Trapped(trap) => actions.push(format!("({trap})")),
         }
     }
     if !actions.is_empty() {

@@ -37,7 +37,7 @@ impl Trap {
         match self {
             Trap::RedStack => (0o004, "fatal stack error"),
             Trap::OddAddress => (0o004, "odd address"),
-            Trap::TimeOut => (0o004, "bus time-out"),
+            Trap::TimeOut => (0o004, "bus time-out at"),
             Trap::Illegal => (0o004, "illegal instruction"),
             Trap::Reserved => (0o010, "reserved instruction"),
             Trap::Bpt => (0o014, "BPT"),
