@@ -36,3 +36,5 @@ pub const FLOATING_SET_UP: &str = "RR$FPU";
 /// The bytes of stack below the limit that compiled code and the routines it calls may use.
 /// The library leaves this much, and more for handling the fault.
 pub const STACK_RESERVE: u16 = 128;
+/// How far the limit lies above the lowest byte that a stack may use.
+pub const STACK_MARGIN: u16 = STACK_RESERVE + 64;

@@ -1,3 +1,8 @@
 //! What the back ends share.
 
+pub mod allocate;
 pub mod assembly;
+pub mod data;
+pub mod improve;
+pub mod machine;
+pub mod select;

@@ -11,6 +11,7 @@
 //! passed as a last argument that a callee may ignore.
 
 mod builder;
+mod calls;
 mod cfg;
 pub mod evaluate;
 mod function;
@@ -25,6 +26,7 @@ mod value;
 mod verify;
 
 pub use builder::Builder;
+pub use calls::{CallGraph, CallNode};
 pub use cfg::{Cfg, Incoming};
 pub use function::{Block, BlockId, Definition, Function, Instruction, Signature, Slot, SlotId};
 pub use goal::Goal;

@@ -1,0 +1,426 @@
+//! Decides where each value is in a register and where it is in the frame.
+//!
+//! A point is crowded if more values are alive there than there are registers; a call crowds
+//! by taking the registers that it changes. The values that meet a crowd take their turns, those
+//! that gain most from a register first, and each takes its cheapest itinerary through the room
+//! that is left. Each stay in a register becomes a variable of its own.
+
+use std::ops::Range;
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cut::Cost;
+use super::intervals::{Intervals, Point, joined};
+use super::itinerary::{FORBIDDEN, Itinerary, Passage, State, Step, needs_load, needs_store};
+use super::lifetimes::{Lifetimes, Mention};
+use super::partition::Partition;
+use crate::machine::{
+    Action, BlockId, Cell, CellId, Class, Instruction, Line, MOVE_COST, Need, Procedure, Reg, Role, Variable,
+    Virtual,
+};
+
+index_vec::define_index_type! {
+    /// One end of a block, joined with the ends that edges connect it to.
+    struct Junction = u32;
+}
+
+impl Junction {
+    fn before(block: BlockId) -> Junction {
+        Junction::new(2 * block.index())
+    }
+
+    fn after(block: BlockId) -> Junction {
+        Junction::before(block) + 1
+    }
+}
+
+/// Real costs are scaled so that a cost of 1 only breaks ties.
+const SCALE: Cost = 16;
+/// Past this many cells of a class, a spilled value gets a new one without a search.
+const MOST_SHARED_CELLS: usize = 256;
+
+/// Gives false if there was nothing to do.
+pub fn relieve_pressure<I: Instruction>(procedure: &mut Procedure<I>, lifetimes: &Lifetimes) -> bool {
+    let mut placer = Placer::new(procedure, lifetimes);
+    placer.measure_crowds();
+    let contends = |&variable: &Virtual| {
+        let ranges = &lifetimes.variables[variable].ranges;
+        let is_argument = placer.procedure.variables[variable].home.is_some() && !ranges.is_empty();
+        is_argument || ranges.iter().any(|range| placer.crowded(variable, range) > 0)
+    };
+    let mut queue: Vec<_> =
+        lifetimes.variables.indices().filter(contends).map(|v| (placer.priority(v), v)).collect();
+    if queue.is_empty() {
+        return false;
+    }
+    queue.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for &(_, variable) in &queue {
+        placer.reserve(variable);
+    }
+    for &(_, variable) in &queue {
+        placer.place(variable);
+    }
+    placer.finish();
+    true
+}
+
+/// Keeps the variables in the frame but for the lines that must have them in registers.
+pub fn spill<I: Instruction>(procedure: &mut Procedure<I>, lifetimes: &Lifetimes, variables: &[Virtual]) {
+    let mut placer = Placer::new(procedure, lifetimes);
+    for &variable in variables {
+        placer.procedure.variables[variable].is_minimal = true;
+        placer.place(variable);
+    }
+    placer.finish();
+}
+
+struct Placer<'a, I> {
+    procedure: &'a mut Procedure<I>,
+    lifetimes: &'a Lifetimes,
+    /// By class and point: the registers still free, and the crowded points before it.
+    room: [Vec<i32>; 2],
+    crowded_before: [Vec<u32>; 2],
+    junctions: Partition<Junction>,
+    stays: Partition<Virtual>,
+    cells: [Vec<(CellId, Intervals<()>)>; 2],
+    /// Before a line: its stores, then its loads.
+    moves: Vec<(u32, bool, Action<I>)>,
+}
+
+impl<'a, I: Instruction> Placer<'a, I> {
+    fn new(procedure: &'a mut Procedure<I>, lifetimes: &'a Lifetimes) -> Placer<'a, I> {
+        let mut junctions = Partition::new(2 * procedure.blocks.len());
+        for &block in &procedure.order {
+            for successor in &procedure.blocks[block].successors {
+                junctions.join(Junction::after(block), Junction::before(successor.block));
+            }
+        }
+        Placer {
+            stays: Partition::new(procedure.variables.len()),
+            procedure,
+            lifetimes,
+            room: Class::ALL.map(|_| vec![0; lifetimes.points()]),
+            crowded_before: Class::ALL.map(|_| vec![0; lifetimes.points() + 1]),
+            junctions,
+            cells: Default::default(),
+            moves: Vec::new(),
+        }
+    }
+
+    fn class(&self, variable: Virtual) -> usize {
+        self.procedure.variables[variable].class as usize
+    }
+
+    fn weight(&self, point: Point) -> Cost {
+        self.procedure.blocks[self.lifetimes.block_at(point)].weight.0.into()
+    }
+
+    fn measure_crowds(&mut self) {
+        let mut arrivals = Class::ALL.map(|_| vec![0; self.lifetimes.points() + 1]);
+        for (variable, lifetime) in self.lifetimes.variables.iter_enumerated() {
+            for range in &lifetime.ranges {
+                arrivals[self.class(variable)][range.start as usize] += 1;
+                arrivals[self.class(variable)][range.end as usize] -= 1;
+            }
+        }
+        for class in Class::ALL {
+            let (room, crowded) = (&mut self.room[class as usize], &mut self.crowded_before[class as usize]);
+            room.fill(I::registers(class).count() as i32);
+            for register in I::registers(class).iter() {
+                let taken = self.lifetimes.fixed[usize::from(register.0)].iter().cloned().flatten();
+                taken.for_each(|point| room[point as usize] -= 1);
+            }
+            let mut alive = 0;
+            for (point, &room) in room.iter().enumerate() {
+                alive += arrivals[class as usize][point];
+                crowded[point + 1] = crowded[point] + u32::from(alive > room);
+            }
+        }
+    }
+
+    fn crowded(&self, variable: Virtual, points: &Range<Point>) -> u32 {
+        let before = &self.crowded_before[self.class(variable)];
+        before[points.end as usize] - before[points.start as usize]
+    }
+
+    fn loops_that_mention(&self, variable: Virtual) -> FxHashSet<BlockId> {
+        let mentions = self.lifetimes.variables[variable].mentions.iter();
+        mentions
+            .filter_map(|mention| self.procedure.blocks[self.lifetimes.block_at(2 * mention.line)].in_loop)
+            .collect()
+    }
+
+    /// Whether the point is in a loop that has no use for the variable.
+    fn is_idle(&self, loops: &FxHashSet<BlockId>, point: Point) -> bool {
+        self.procedure.blocks[self.lifetimes.block_at(point)]
+            .in_loop
+            .is_some_and(|header| !loops.contains(&header))
+    }
+
+    fn priority(&self, variable: Virtual) -> f32 {
+        let (lifetime, loops) = (&self.lifetimes.variables[variable], self.loops_that_mention(variable));
+        let gain = lifetime.mentions.iter().map(|mention| self.weight(2 * mention.line) * mention.gain());
+        let busy = lifetime.ranges.iter().filter(|range| !self.is_idle(&loops, range.start));
+        let burden = busy.map(|range| self.weight(range.start) * Cost::from(self.crowded(variable, range)));
+        gain.sum::<Cost>() as f32 / (1 + burden.sum::<Cost>()) as f32
+    }
+
+    /// The parts of a variable's life that lie in some lines.
+    fn alive(
+        &self,
+        variable: Virtual,
+        lines: &Range<u32>,
+    ) -> impl Iterator<Item = Range<Point>> + use<'a, I> {
+        let ranges = &self.lifetimes.variables[variable].ranges;
+        let (start, end) = (2 * lines.start, 2 * lines.end);
+        let later = ranges[ranges.partition_point(|range| range.end <= start)..].iter();
+        later
+            .take_while(move |range| range.start < end)
+            .map(move |range| range.start.max(start)..range.end.min(end))
+    }
+
+    fn occupy(&mut self, variable: Virtual, lines: &Range<u32>) {
+        for point in self.alive(variable, lines).flatten() {
+            self.room[self.class(variable)][point as usize] -= 1;
+        }
+    }
+
+    /// A variable's mentions, by the glued lines that they are in.
+    fn units(&self, variable: Virtual) -> impl Iterator<Item = (Range<u32>, &'a [Mention])> + use<'a, I> {
+        let lifetimes = self.lifetimes;
+        let groups =
+            lifetimes.variables[variable].mentions.chunk_by(|a, b| lifetimes.unit(a.line).contains(&b.line));
+        groups.map(|group| (lifetimes.unit(group[0].line), group))
+    }
+
+    /// Sets aside room for the lines that cannot do without a register.
+    fn reserve(&mut self, variable: Virtual) {
+        for (lines, mentions) in self.units(variable) {
+            if mentions.iter().any(Mention::needs_register) {
+                self.occupy(variable, &lines);
+            }
+        }
+    }
+
+    fn step(&self, variable: Virtual, lines: Range<u32>, mentions: &[Mention], is_idle: bool) -> Step {
+        let weight = SCALE * self.weight(2 * lines.start);
+        let room = &self.room[self.class(variable)];
+        let is_crowded = self.alive(variable, &lines).any(|points| self.crowded(variable, &points) > 0);
+        let is_full = || self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= 0);
+        let (cell_cost, register_cost) = match mentions {
+            _ if mentions.iter().any(Mention::needs_register) => (FORBIDDEN, 0),
+            [only] if self.copies_from_home(variable, only.line) && !is_full() => {
+                (0, weight * Cost::from(MOVE_COST))
+            }
+            _ => {
+                let rent = if is_idle && is_crowded { 2 * weight } else { 1 };
+                (
+                    weight * mentions.iter().map(Mention::gain).sum::<Cost>(),
+                    if is_full() { FORBIDDEN } else { rent },
+                )
+            }
+        };
+        Step {
+            cell_cost,
+            register_cost,
+            is_fresh: self
+                .alive(variable, &lines)
+                .next()
+                .is_some_and(|points| points.start > 2 * lines.start),
+            writes: mentions.iter().any(|mention| mention.role != Role::Read),
+            lines,
+        }
+    }
+
+    fn line(&self, line: u32) -> (BlockId, usize) {
+        let block = self.lifetimes.line_blocks[line as usize];
+        (block, (line - self.lifetimes.block_lines[block].start) as usize)
+    }
+
+    fn copies_from_home(&self, variable: Virtual, line: u32) -> bool {
+        let (block, index) = self.line(line);
+        let home = self.procedure.variables[variable].home.map(Reg::Spilled);
+        matches!(self.procedure.blocks[block].lines[index].action, Action::Copy { from, .. } if Some(from) == home)
+    }
+
+    fn passages(&mut self, variable: Virtual) -> (Vec<Passage>, usize) {
+        let lifetimes = self.lifetimes;
+        let loops = self.loops_that_mention(variable);
+        let mut units = self.units(variable).peekable();
+        let mut numbers: FxHashMap<Junction, usize> = FxHashMap::default();
+        let mut passages = Vec::new();
+        let same_block =
+            |a: &Range<Point>, b: &Range<Point>| lifetimes.block_at(a.start) == lifetimes.block_at(b.start);
+        for ranges in lifetimes.variables[variable].ranges.chunk_by(same_block) {
+            let (start, end) = (ranges[0].start, ranges[ranges.len() - 1].end);
+            let block = lifetimes.block_at(start);
+            let lines = lifetimes.block_lines[block].clone();
+            let is_idle = self.is_idle(&loops, start);
+            let mut steps = Vec::new();
+            let mut add = |lines: Range<u32>, mentions: &[Mention]| {
+                if !lines.is_empty() && self.alive(variable, &lines).next().is_some() {
+                    steps.push(self.step(variable, lines, mentions, is_idle));
+                }
+            };
+            let mut next = lines.start;
+            while let Some((unit, mentions)) = units.next_if(|(unit, _)| unit.start < lines.end) {
+                add(next..unit.start, &[]);
+                next = unit.end;
+                add(unit, mentions);
+            }
+            // Nothing can follow the block's last unit, so there must be a chance to move before it.
+            let last_unit = lifetimes.unit(lines.end - 1).start.max(next);
+            add(next..last_unit, &[]);
+            add(last_unit..lines.end, &[]);
+            let mut junction = |is_alive: bool, junction: Junction| {
+                let count = numbers.len();
+                is_alive.then(|| *numbers.entry(self.junctions.leader(junction)).or_insert(count))
+            };
+            let entry = junction(start == 2 * lines.start, Junction::before(block));
+            let exit = junction(end == 2 * lines.end, Junction::after(block));
+            passages.push(Passage {
+                steps,
+                move_cost: SCALE * self.weight(start) * Cost::from(MOVE_COST),
+                entry,
+                exit,
+            });
+        }
+        (passages, numbers.len())
+    }
+
+    fn place(&mut self, variable: Virtual) {
+        let (passages, junctions) = self.passages(variable);
+        let itinerary = Itinerary::cheapest(&passages, junctions);
+        let routes: Vec<_> = passages.iter().map(|passage| itinerary.through(passage)).collect();
+        let leaves_register = |(passage, route): (&Passage, &Vec<(State, State)>)| {
+            passage.steps.iter().zip(route).any(|(step, &(left, start))| {
+                start == State::Cell
+                    || !step.is_fresh && (needs_load(left, start) || needs_store(left, start))
+            })
+        };
+        if !passages.iter().zip(&routes).any(leaves_register) {
+            let steps = passages.iter().flat_map(|passage| &passage.steps);
+            steps
+                .filter(|step| step.cell_cost != FORBIDDEN)
+                .for_each(|step| self.occupy(variable, &step.lines));
+            return;
+        }
+        let home = Reg::Spilled(self.home(variable));
+        let at_junction: Vec<Virtual> = (0..junctions).map(|_| self.new_stay(variable)).collect();
+        for (passage, route) in passages.iter().zip(routes) {
+            let mut stay = passage.entry.map_or(variable, |junction| at_junction[junction]);
+            for (step, (left, start)) in passage.steps.iter().zip(route) {
+                stay = self.take_step(variable, home, stay, step, (left, start));
+            }
+            if let Some(junction) =
+                passage.exit.filter(|&junction| itinerary.at(Some(junction)) != State::Cell)
+            {
+                self.stays.join(at_junction[junction], stay);
+            }
+        }
+    }
+
+    /// Gives the stay that the step belongs to.
+    fn take_step(
+        &mut self,
+        variable: Virtual,
+        home: Reg,
+        mut stay: Virtual,
+        step: &Step,
+        (left, start): (State, State),
+    ) -> Virtual {
+        let class = self.procedure.variables[variable].class;
+        if !step.is_fresh && needs_store(left, start) {
+            self.moves.push((
+                step.lines.start,
+                false,
+                Action::Copy { to: home, from: Reg::Virtual(stay), class },
+            ));
+        }
+        if start != State::Cell && (step.is_fresh || left == State::Cell) {
+            stay = self.new_stay(variable);
+            if !step.is_fresh {
+                self.moves.push((
+                    step.lines.start,
+                    true,
+                    Action::Copy { to: Reg::Virtual(stay), from: home, class },
+                ));
+            }
+        }
+        if start != State::Cell && step.cell_cost != FORBIDDEN {
+            self.occupy(variable, &step.lines);
+        }
+        let name = if start == State::Cell { home } else { Reg::Virtual(stay) };
+        let mentions = &self.lifetimes.variables[variable].mentions;
+        let from = mentions.partition_point(|mention| mention.line < step.lines.start);
+        for mention in mentions[from..].iter().take_while(|mention| mention.line < step.lines.end) {
+            let (block, index) = self.line(mention.line);
+            self.procedure.blocks[block].lines[index].action.visit(&mut |register, _, _| {
+                if *register == Reg::Virtual(variable) {
+                    *register = name;
+                }
+            });
+        }
+        stay
+    }
+
+    fn new_stay(&mut self, variable: Virtual) -> Virtual {
+        self.stays.add();
+        self.procedure.variables.push(self.procedure.variables[variable])
+    }
+
+    /// Variables whose lives do not meet share a cell.
+    fn home(&mut self, variable: Virtual) -> CellId {
+        let Variable { class, home, .. } = self.procedure.variables[variable];
+        if let Some(home) = home {
+            return home;
+        }
+        let ranges = &self.lifetimes.variables[variable].ranges;
+        let cells = &mut self.cells[class as usize];
+        let is_free =
+            |(_, taken): &(CellId, Intervals<()>)| !joined(ranges).any(|range| taken.overlaps(&range));
+        let index = cells.iter().take(MOST_SHARED_CELLS).position(is_free).unwrap_or_else(|| {
+            cells.push((self.procedure.cells.push(Cell::Spill(class)), Intervals::default()));
+            cells.len() - 1
+        });
+        joined(ranges).for_each(|range| cells[index].1.insert(&range, ()));
+        self.procedure.variables[variable].home = Some(cells[index].0);
+        cells[index].0
+    }
+
+    fn finish(mut self) {
+        self.moves.sort_by_key(|&(line, is_load, _)| (line, is_load));
+        let mut by_block: IndexVec<BlockId, Vec<(u32, Action<I>)>> =
+            index_vec![Vec::new(); self.procedure.blocks.len()];
+        for (line, _, action) in self.moves {
+            by_block[self.lifetimes.line_blocks[line as usize]].push((line, action));
+        }
+        for (block, moves) in by_block.into_iter_enumerated().filter(|(_, moves)| !moves.is_empty()) {
+            let mut moves = moves.into_iter().peekable();
+            let lines = &mut self.procedure.blocks[block].lines;
+            for (number, line) in self.lifetimes.block_lines[block].clone().zip(std::mem::take(lines)) {
+                while let Some((_, action)) = moves.next_if(|(before, _)| *before == number) {
+                    lines.push(Line { action, span: line.span });
+                }
+                lines.push(line);
+            }
+        }
+        super::rename(self.procedure, |variable| Reg::Virtual(self.stays.leader(variable)));
+    }
+}
+
+impl Mention {
+    pub fn needs_register(&self) -> bool {
+        matches!(self.need, Need::OneOf(_))
+    }
+
+    /// What is saved by having the value in a register here.
+    pub fn gain(&self) -> Cost {
+        match (self.need, self.role) {
+            (Need::Either(cost), _) => cost.into(),
+            (Need::OneOf(_), Role::Modify) => 2 * Cost::from(MOVE_COST),
+            (Need::OneOf(_), _) => MOVE_COST.into(),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Starts a module's assembly with its symbols, and ends it with its data and stacks.
+
+use rtl2x_ir::{self as ir, Datum, Linkage, Module};
+
+use crate::assembly::{Assembly, Expression, Item, Scope, Section, SectionKind, Symbol, SymbolId};
+
+/// The assembly's first symbols are the module's, in the same order.
+pub fn symbol(id: ir::SymbolId) -> SymbolId {
+    SymbolId::new(id.index())
+}
+
+pub fn declare<I>(module: &Module) -> Assembly<I> {
+    let declare = |symbol: &ir::Symbol| Symbol {
+        name: symbol.name.clone(),
+        scope: match symbol.linkage {
+            Linkage::Local => Scope::Local,
+            Linkage::Export | Linkage::Replaceable | Linkage::Import => Scope::Global,
+            Linkage::Service => Scope::Service,
+            Linkage::Task => Scope::Task,
+        },
+        description: symbol.description.clone(),
+    };
+    Assembly {
+        title: module.title.clone(),
+        symbols: module.symbols.iter().map(declare).collect(),
+        sections: Vec::new(),
+    }
+}
+
+pub fn storage<I>(module: &Module) -> impl Iterator<Item = Section<I>> {
+    let section = |id: ir::SymbolId, kind, contents: Vec<Item<I>>| Section {
+        name: module.symbols[id].name.clone(),
+        kind,
+        items: std::iter::once(Item::Label(symbol(id))).chain(contents).collect(),
+    };
+    let data = module
+        .data
+        .iter()
+        .map(move |data| section(data.symbol, SectionKind::Data, data.contents.iter().map(item).collect()));
+    let stacks = module.stacks.iter().map(move |stack| {
+        section(stack.symbol, SectionKind::Stack, vec![Item::Zeros(stack.words), Item::Zeros(stack.words)])
+    });
+    data.chain(stacks)
+}
+
+fn item<I>(datum: &Datum) -> Item<I> {
+    match *datum {
+        Datum::Bytes(ref bytes) => Item::Bytes(bytes.clone()),
+        Datum::Word(word) => Item::Word(Expression::number(word.into())),
+        Datum::Pointer(_, id, steps) => {
+            Item::Word(Expression { offset: steps.into(), ..Expression::symbol(symbol(id)) })
+        }
+        Datum::Zeros(count) => Item::Zeros(count),
+    }
+}

@@ -1,0 +1,143 @@
+//! Removes the copies that allocation left and nothing needs, and moves others to the one path
+//! that does. A procedure's quick way out then makes no frame.
+
+use index_vec::{IndexVec, index_vec};
+
+use super::{Live, live_out};
+use crate::machine::{Action, BlockId, Instruction, Line, Need, Procedure, Reg, RegisterSet, Role};
+
+/// For each register, the places known to hold the same value: at most one other register, which
+/// it was copied from, and one cell.
+#[derive(Clone, Copy, Default)]
+struct Twins {
+    source: [Option<Reg>; RegisterSet::CAPACITY],
+    cell: [Option<Reg>; RegisterSet::CAPACITY],
+}
+
+pub fn tidy_copies<I: Instruction>(procedure: &mut Procedure<I>) {
+    propagate(procedure);
+    let live = live_out(procedure);
+    let mut live_in = index_vec![Live::default(); live.len()];
+    for &block in &procedure.order {
+        live_in[block] = remove_unwanted(&mut procedure.blocks[block].lines, live[block]);
+    }
+    for place in 0..procedure.order.len() {
+        sink(procedure, procedure.order[place], &live_in);
+    }
+}
+
+impl Twins {
+    fn forget(&mut self, place: Reg) {
+        for twin in self.source.iter_mut().chain(&mut self.cell).filter(|twin| **twin == Some(place)) {
+            *twin = None;
+        }
+        if let Reg::Physical(register) = place {
+            self.source[usize::from(register.0)] = None;
+            self.cell[usize::from(register.0)] = None;
+        }
+    }
+
+    fn are(&self, a: Reg, b: Reg) -> bool {
+        let knows = |a, b| matches!(a, Reg::Physical(a) if [self.source, self.cell].iter().any(|twins| twins[usize::from(a.0)] == Some(b)));
+        a == b || knows(a, b) || knows(b, a)
+    }
+
+    fn better(&self, place: Reg, need: Need) -> Reg {
+        let allowed = if let Need::OneOf(allowed) = need { allowed } else { RegisterSet(u16::MAX) };
+        let serves = |&register: &_| match place {
+            Reg::Physical(copy) => self.source[usize::from(copy.0)] == Some(Reg::Physical(register)),
+            _ => self.cell[usize::from(register.0)] == Some(place),
+        };
+        allowed.iter().find(serves).map_or(place, Reg::Physical)
+    }
+
+    /// Gives false if the line does nothing.
+    fn pass<I: Instruction>(&mut self, action: &mut Action<I>) -> bool {
+        if matches!(*action, Action::Copy { to, from, .. } if self.are(to, from)) {
+            return false;
+        }
+        action.visit(&mut |place, role, need| {
+            if role == Role::Read {
+                *place = self.better(*place, need);
+            }
+        });
+        action.visit(&mut |place, role, _| {
+            if role != Role::Read {
+                self.forget(*place);
+            }
+        });
+        action.clobbers().iter().for_each(|register| self.forget(Reg::Physical(register)));
+        match *action {
+            Action::Copy { to, from, .. } if to == from => return false,
+            Action::Copy { to: Reg::Physical(to), from: from @ Reg::Physical(_), .. } => {
+                self.source[usize::from(to.0)] = Some(from)
+            }
+            Action::Copy { to: Reg::Physical(register), from: cell, .. }
+            | Action::Copy { to: cell, from: Reg::Physical(register), .. } => {
+                self.cell[usize::from(register.0)] = Some(cell);
+            }
+            _ => {}
+        }
+        true
+    }
+}
+
+fn propagate<I: Instruction>(procedure: &mut Procedure<I>) {
+    let mut inherited = rustc_hash::FxHashMap::default();
+    for &id in &procedure.order {
+        let mut twins: Twins = inherited.remove(&id).unwrap_or_default();
+        let block = &mut procedure.blocks[id];
+        block.lines.retain_mut(|line| twins.pass(&mut line.action));
+        if block.successors.len() > 1 {
+            inherited.extend(block.successors.iter().map(|successor| (successor.block, twins)));
+        }
+    }
+}
+
+fn remove_unwanted<I: Instruction>(lines: &mut Vec<Line<I>>, mut live: Live) -> Live {
+    lines.reverse();
+    lines.retain_mut(|line| {
+        let is_wanted = match line.action {
+            Action::Copy { to, .. } => live.has(to),
+            Action::Declare(_) | Action::Machine(_) => true,
+        };
+        if is_wanted {
+            live = live.before(&mut line.action);
+        }
+        is_wanted
+    });
+    lines.reverse();
+    live
+}
+
+/// Only the last few lines of a block are tried.
+const SINKING_REACH: usize = 12;
+
+fn sink<I: Instruction>(procedure: &mut Procedure<I>, id: BlockId, live_in: &IndexVec<BlockId, Live>) {
+    let successors = procedure.blocks[id].successors.clone();
+    if successors.len() < 2 {
+        return;
+    }
+    // What the lines that stay, or that have moved, do after the one in hand.
+    let (mut mentioned, mut written) = (Vec::new(), Vec::new());
+    for index in (0..procedure.blocks[id].lines.len()).rev().take(SINKING_REACH) {
+        let action = &mut procedure.blocks[id].lines[index].action;
+        let movable = match *action {
+            Action::Copy { to, from, .. } if !mentioned.contains(&to) && !written.contains(&from) => Some(to),
+            _ => None,
+        };
+        action.visit(&mut |place, role, _| {
+            mentioned.push(*place);
+            written.extend((role != Role::Read).then_some(*place));
+        });
+        written.extend(action.clobbers().iter().map(Reg::Physical));
+        let mut wanting =
+            successors.iter().filter(|successor| movable.is_some_and(|to| live_in[successor.block].has(to)));
+        if let (Some(only), None) = (wanting.next(), wanting.next())
+            && procedure.blocks[only.block].lines.len() > 1
+        {
+            let line = procedure.blocks[id].lines.remove(index);
+            procedure.blocks[only.block].lines.insert(0, line);
+        }
+    }
+}

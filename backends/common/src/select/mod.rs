@@ -1,0 +1,185 @@
+//! The part of instruction selection that is the same for every machine: the blocks and their
+//! weights, the registers of values, the copies on edges, and which values to fold into their users.
+
+mod plan;
+mod weights;
+
+use index_vec::{IndexVec, index_vec};
+pub use plan::Plan;
+use rtl2x_ir::{Cfg, Edge, Function, Goal, Loops, Type, Value};
+use rtl2x_source::Span;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::machine::{Action, Block, BlockId, Class, Line, Procedure, Reg, Successor, Weight};
+
+/// The registers that hold one value, the high word first.
+pub type Registers = SmallVec<[Reg; 2]>;
+
+/// A procedure while its instructions are being chosen. Its first blocks are those of the IR.
+pub struct Draft<'a, I> {
+    pub function: &'a Function,
+    pub cfg: Cfg,
+    pub loops: Loops,
+    pub plan: Plan,
+    pub procedure: Procedure<I>,
+    /// Where the next line goes, and where it comes from.
+    pub block: BlockId,
+    pub span: Span,
+    /// The class and the number of the registers that a value of a type takes.
+    shape: &'a dyn Fn(Type) -> (Class, usize),
+    registers: IndexVec<Value, Registers>,
+    edge_weights: IndexVec<BlockId, SmallVec<[Weight; 2]>>,
+}
+
+/// An edge that needs its arguments passed, at the end of a block that jumps along it.
+pub struct Crossing<'a> {
+    pub block: BlockId,
+    pub edge: &'a Edge,
+}
+
+impl<'a, I> Draft<'a, I> {
+    pub fn new(
+        function: &'a Function,
+        goal: Goal,
+        shape: &'a dyn Fn(Type) -> (Class, usize),
+    ) -> Draft<'a, I> {
+        let cfg = Cfg::of(function);
+        let loops = Loops::of(function, &cfg);
+        let (block_weights, edge_weights) = weights::estimate(function, &cfg, &loops, goal);
+        let block = |(id, &weight): (BlockId, &Weight)| Block {
+            weight,
+            in_loop: loops.innermost(id).map(|around| loops.all[around].header),
+            ..Block::default()
+        };
+        let procedure = Procedure {
+            blocks: block_weights.iter_enumerated().map(block).collect(),
+            order: Vec::new(),
+            roots: cfg.roots.clone(),
+            variables: IndexVec::new(),
+            cells: IndexVec::new(),
+        };
+        Draft {
+            function,
+            plan: Plan::of(function, &cfg, &loops),
+            cfg,
+            loops,
+            procedure,
+            block: Function::ENTRY,
+            span: function.span,
+            shape,
+            registers: index_vec![Registers::new(); function.value_count()],
+            edge_weights,
+        }
+    }
+
+    /// Each after its dominators, and the blocks of a loop together.
+    pub fn order(&self) -> Vec<BlockId> {
+        let mut order = self.cfg.order.clone();
+        order.sort_by_cached_key(|&block| {
+            let around = std::iter::successors(self.loops.innermost(block), |&id| self.loops.all[id].parent);
+            let blocks = std::iter::once(block).chain(around.map(|id| self.loops.all[id].header));
+            let mut ranks: SmallVec<[u32; 4]> = blocks.map(|block| self.cfg.rank(block)).collect();
+            ranks.reverse();
+            ranks
+        });
+        order
+    }
+
+    pub fn begin(&mut self, block: BlockId) {
+        self.block = block;
+        self.procedure.order.push(block);
+    }
+
+    pub fn push(&mut self, action: Action<I>) {
+        self.procedure.blocks[self.block].lines.push(Line { action, span: self.span });
+    }
+
+    pub fn class(&self, value: Value) -> Class {
+        (self.shape)(self.function.ty(value)).0
+    }
+
+    pub fn fresh(&mut self, ty: Type) -> Registers {
+        let (class, count) = (self.shape)(ty);
+        (0..count).map(|_| self.procedure.new_register(class)).collect()
+    }
+
+    /// Where a value is kept once it has been computed.
+    pub fn registers(&mut self, value: Value) -> Registers {
+        if self.registers[value].is_empty() {
+            self.registers[value] = self.fresh(self.function.ty(value));
+        }
+        self.registers[value].clone()
+    }
+
+    /// Gives the current block its successors, with a new block on each edge that needs one.
+    /// Gives which successor each edge leads to, and the edges that are still to be crossed.
+    pub fn branch_out(&mut self) -> (Vec<usize>, Vec<Crossing<'a>>) {
+        let (from, function) = (self.block, self.function);
+        let edges = function[from].terminator.edges();
+        let mut known: FxHashMap<(BlockId, &[Value]), usize> = FxHashMap::default();
+        let (mut choices, mut crossings) = (Vec::new(), Vec::new());
+        for (index, edge) in edges.iter().enumerate() {
+            let weight = self.edge_weights[from][index];
+            let count = self.procedure.blocks[from].successors.len();
+            let choice =
+                if edges.len() > 2 { *known.entry((edge.block, &edge.args)).or_insert(count) } else { count };
+            choices.push(choice);
+            if choice < count {
+                continue;
+            }
+            let is_jump = matches!(function[from].terminator, rtl2x_ir::Terminator::Jump(_));
+            let mut block = edge.block;
+            if is_jump {
+                crossings.push(Crossing { block: from, edge });
+            } else if !edge.args.is_empty() || self.cfg.sole_incoming(block).is_none() {
+                let outer = if self.loops.depth(block) < self.loops.depth(from) { block } else { from };
+                let successors = [Successor { block, weight }].into_iter().collect();
+                let in_loop = self.procedure.blocks[outer].in_loop;
+                block = self.procedure.blocks.push(Block { successors, weight, in_loop, ..Block::default() });
+                crossings.push(Crossing { block, edge });
+            }
+            self.procedure.blocks[from].successors.push(Successor { block, weight });
+        }
+        (choices, crossings)
+    }
+
+    /// Copies the arguments that are in registers, as if all at once. Gives the constant ones,
+    /// each with its parameter, for the target to load.
+    pub fn cross(&mut self, crossing: &Crossing) -> Vec<(Value, Value)> {
+        if crossing.block != self.block {
+            self.begin(crossing.block);
+        }
+        self.procedure.blocks[crossing.block].is_plain_jump = true;
+        let function = self.function;
+        let parameters = &function[crossing.edge.block].parameters;
+        let moves = parameters
+            .iter()
+            .copied()
+            .zip(crossing.edge.args.iter().copied())
+            .filter(|(to, from)| to != from);
+        let (constants, moves): (Vec<_>, Vec<_>) =
+            moves.partition(|&(_, from)| function.as_constant(from).is_some());
+        let mut sources = Vec::new();
+        for &(_, from) in &moves {
+            let mut source = self.registers(from);
+            if self.plan.is_parameter_of(from, crossing.edge.block) {
+                let saved = self.fresh(function.ty(from));
+                self.copy_all(&saved, &source, self.class(from));
+                source = saved;
+            }
+            sources.push(source);
+        }
+        for (&(to, _), source) in moves.iter().zip(sources) {
+            let destination = self.registers(to);
+            self.copy_all(&destination, &source, self.class(to));
+        }
+        constants
+    }
+
+    pub fn copy_all(&mut self, to: &[Reg], from: &[Reg], class: Class) {
+        for (&to, &from) in to.iter().zip(from) {
+            self.push(Action::Copy { to, from, class });
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Puts shorter instructions in the place of those that selection chose for their regularity.
+
+use rtl2x_backend::machine::{Action, Line, Procedure};
+use rtl2x_ir::Goal;
+use rtl2x_pdp11_isa::Opcode;
+
+use super::{as_op, followers};
+use crate::inst::{Inst, Op, Operand, POP, PUSH, SP, immediate};
+
+pub fn shorten(procedure: &mut Procedure<Inst>, goal: Goal) {
+    for &block in &procedure.order {
+        let lines = &mut procedure.blocks[block].lines;
+        combine_neighbours(lines);
+        for index in 0..lines.len() {
+            let carry_matters = followers(lines, index).any(Inst::reads_carry);
+            if let Action::Machine(Inst::Op(op)) = &mut lines[index].action
+                && !carry_matters
+                && let Some(shorter) = shorter(op, goal)
+            {
+                *op = Op { unless: op.unless, ..shorter };
+            }
+        }
+    }
+}
+
+fn combine_neighbours(lines: &mut Vec<Line<Inst>>) {
+    let mut index = 0;
+    while index < lines.len() {
+        let free = |index: usize| {
+            as_op(lines.get(index)?)
+                .filter(|op| op.unless.is_none() && followers(lines, index).next().is_none())
+        };
+        let span = lines[index].span;
+        let line = |op: Op| Line { action: Action::Machine(op.into()), span };
+        if free(index).is_some_and(is_idle) {
+            lines.remove(index);
+        } else if let Some(better) =
+            free(index).zip(free(index + 1)).and_then(|(first, second)| combined(first, second))
+        {
+            lines.splice(index..index + 2, better.into_iter().map(line));
+        } else {
+            index += 1;
+        }
+    }
+}
+
+fn is_idle(op: &Op) -> bool {
+    match (op.opcode, &op.operands[..]) {
+        (Opcode::Add, &[amount, Operand::Register(_)]) => amount == immediate(0),
+        (Opcode::Mov, &[Operand::Register(from), Operand::Register(to)]) => from == to,
+        _ => false,
+    }
+}
+
+fn combined(first: &Op, second: &Op) -> Option<Vec<Op>> {
+    let (&[source, target @ Operand::Register(register)], &[amount, again]) =
+        (&first.operands[..], &second.operands[..])
+    else {
+        return None;
+    };
+    match (first.opcode, second.opcode) {
+        _ if again != target => None,
+        (Opcode::Add, Opcode::Add) => {
+            Some(vec![Op::new(Opcode::Add, &[immediate(source.as_number()? + amount.as_number()?), target])])
+        }
+        (Opcode::Movb, Opcode::Bic) if amount == immediate(-256) && source.register() != Some(register) => {
+            Some(vec![Op::new(Opcode::Clr, &[target]), Op::new(Opcode::Bisb, &[source, target])])
+        }
+        _ => None,
+    }
+}
+
+fn shorter(op: &Op, goal: Goal) -> Option<Op> {
+    let &[source, target] = &op.operands[..] else { return None };
+    let single = |opcode| Some(Op::new(opcode, &[target]));
+    let on_stack = target == SP.into();
+    match (op.opcode, source.as_number()?) {
+        (Opcode::Add, 2) if on_stack => Some(Op::new(Opcode::Tst, &[POP])),
+        (Opcode::Add, -2) if on_stack => Some(Op::new(Opcode::Clr, &[PUSH])),
+        (Opcode::Add, 4) if on_stack && goal == Goal::Size => Some(Op::new(Opcode::Cmp, &[POP, POP])),
+        (Opcode::Add, -4) if on_stack && goal == Goal::Size => Some(Op::new(Opcode::Cmp, &[PUSH, PUSH])),
+        (Opcode::Add, 1) | (Opcode::Sub, -1) => single(Opcode::Inc),
+        (Opcode::Add, -1) | (Opcode::Sub, 1) => single(Opcode::Dec),
+        (Opcode::Add, amount @ -32767..=-2) => Some(Op::new(Opcode::Sub, &[immediate(-amount), target])),
+        (Opcode::Mov, 0) | (Opcode::Bic, -1) => single(Opcode::Clr),
+        (Opcode::Movb, 0) if target.place().is_some() => single(Opcode::Clrb),
+        _ => None,
+    }
+}

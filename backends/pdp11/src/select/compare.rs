@@ -1,0 +1,125 @@
+//! Sets the flags for a condition.
+
+use rtl2x_abi::Real;
+use rtl2x_ir::{Binary, Condition, Constant, Op, Type, Value};
+use rtl2x_pdp11_isa::Opcode;
+
+use super::Selector;
+use super::real::SIGN;
+use crate::convention::Helper;
+use crate::inst::{Operand, immediate};
+
+fn branch(condition: Condition) -> Opcode {
+    match condition {
+        Condition::Eq => Opcode::Beq,
+        Condition::Ne => Opcode::Bne,
+        Condition::Lt => Opcode::Blt,
+        Condition::Le => Opcode::Ble,
+        Condition::Gt => Opcode::Bgt,
+        Condition::Ge => Opcode::Bge,
+        Condition::Below => Opcode::Bcs,
+        Condition::BelowOrEq => Opcode::Blos,
+        Condition::Above => Opcode::Bhi,
+        Condition::AboveOrEq => Opcode::Bcc,
+    }
+}
+
+/// The same test against zero, if there is one.
+fn against_zero(condition: Condition, number: i32, ty: Type) -> Option<Condition> {
+    use Condition::*;
+    let top_bit = if ty == Type::Byte { 128 } else { i32::from(i16::MIN) };
+    match (condition, number) {
+        (Above, 0) | (AboveOrEq, 1) => Some(Ne),
+        (BelowOrEq, 0) | (Below, 1) => Some(Eq),
+        (Below, _) if number == top_bit => Some(Ge),
+        (AboveOrEq, _) if number == top_bit => Some(Lt),
+        (Eq | Ne | Lt | Le | Gt | Ge, 0) => Some(condition),
+        (Lt, 1) => Some(Le),
+        (Ge, 1) => Some(Gt),
+        (Le, -1) => Some(Lt),
+        (Gt, -1) => Some(Ge),
+        _ => None,
+    }
+}
+
+impl Selector<'_, '_> {
+    /// Gives the branch that is taken if the condition holds.
+    pub(super) fn compare(&mut self, condition: Condition, [left, right]: [Value; 2]) -> Opcode {
+        if self.function.as_constant(left).is_some() && self.function.as_constant(right).is_none() {
+            return self.compare(condition.swapped(), [right, left]);
+        }
+        branch(match self.function.ty(left) {
+            Type::Real => self.compare_reals(condition, [left, right]),
+            Type::Long => self.compare_longs(condition, [left, right]),
+            ty => self.compare_words(condition, ty, [left, right]),
+        })
+    }
+
+    fn compare_words(&mut self, condition: Condition, ty: Type, [left, right]: [Value; 2]) -> Condition {
+        let simpler = self.function.as_number(right).and_then(|number| against_zero(condition, number, ty));
+        let (word, byte, args) = match (simpler, self.folded(left)) {
+            (Some(_), Some((Op::Binary(Binary::And, _), args))) => (Opcode::Bit, Opcode::Bitb, args),
+            (Some(_), _) => (Opcode::Tst, Opcode::Tstb, &[left][..]),
+            (None, _) => (Opcode::Cmp, Opcode::Cmpb, &[left, right][..]),
+        };
+        let operands: Vec<Operand> = args.iter().map(|&arg| self.operand(arg)).collect();
+        self.emit(if ty == Type::Byte { byte } else { word }, &operands);
+        simpler.unwrap_or(condition)
+    }
+
+    fn compare_longs(&mut self, condition: Condition, args: [Value; 2]) -> Condition {
+        let low_word = self.function.as_number(args[1]).map(|number| number as u16);
+        let [left, right] = args.map(|arg| self.pair(arg));
+        let high_decides = matches!(
+            (condition, low_word),
+            (Condition::Lt | Condition::Ge, Some(0)) | (Condition::Le | Condition::Gt, Some(u16::MAX))
+        );
+        if high_decides {
+            self.emit(Opcode::Cmp, &[left[0], right[0]]);
+            return condition;
+        }
+        // With their top bits turned over, the low words compare as signed, like the high ones.
+        let lows = [left[1], right[1]].map(|low| match low.as_number() {
+            Some(number) => immediate(number + SIGN),
+            None => {
+                let biased = self.temporary().into();
+                self.transfer(Type::Word, low, biased);
+                self.emit(Opcode::Add, &[immediate(SIGN), biased]);
+                biased
+            }
+        });
+        self.emit(Opcode::Cmp, &[left[0], right[0]]);
+        self.emit_unless(Opcode::Bne, Opcode::Cmp, &lows);
+        condition
+    }
+
+    fn compare_reals(&mut self, condition: Condition, [left, right]: [Value; 2]) -> Condition {
+        let is_zero = self.function.as_constant(right) == Some(Constant::Real(Real::ZERO));
+        if self.is_pair(Type::Real) {
+            let mut sign = self.pair(left);
+            if !is_zero {
+                let (operands, result) = ([sign, self.pair(right)], self.temporary());
+                self.call_helper(Helper::RealCompare, operands.as_flattened(), None, &[Some(result)]);
+                sign[0] = result.into();
+            }
+            self.emit(Opcode::Tst, &sign[..1]);
+            return condition;
+        }
+        let is_in_memory =
+            matches!(self.folded(left), Some((Op::Load(_), _))) && self.function.as_constant(right).is_none();
+        let (condition, [source, accumulator]) = if is_zero || is_in_memory {
+            (condition, [left, right])
+        } else {
+            (condition.swapped(), [right, left])
+        };
+        let source = self.operand(source);
+        if is_zero {
+            self.emit(Opcode::Tstf, &[source]);
+        } else {
+            let accumulator = self.register(accumulator).into();
+            self.emit(Opcode::Cmpf, &[source, accumulator]);
+        }
+        self.emit(Opcode::Cfcc, &[]);
+        condition
+    }
+}

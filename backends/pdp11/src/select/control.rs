@@ -1,0 +1,128 @@
+//! The ends of blocks, and label values.
+
+use rtl2x_abi::runtime;
+use rtl2x_backend::assembly::{Expression, SymbolId};
+use rtl2x_backend::data;
+use rtl2x_backend::machine::{BlockId, Reg, RegisterSet, Successor};
+use rtl2x_ir::{Edge, Piece, Terminator, Type, Unary, Value};
+use rtl2x_pdp11_isa::Opcode;
+
+use super::Selector;
+use crate::convention;
+use crate::inst::{self, Call, Callee, Inst, Operand, Place, immediate};
+
+impl Selector<'_, '_> {
+    pub(super) fn terminator(&mut self, block: BlockId) {
+        let function = self.function;
+        let (choices, crossings) = self.draft.branch_out();
+        match function[block].terminator {
+            Terminator::Jump(_) => {}
+            Terminator::Branch { condition, operands, .. } => {
+                let branch = self.compare(condition, operands);
+                self.push(Inst::Branch(branch));
+            }
+            Terminator::Switch { index, ref edges } => self.switch(index, edges, choices),
+            Terminator::Return(result) => {
+                self.close_label_frame();
+                let results = result.map_or(RegisterSet::EMPTY, |result| self.give(result));
+                self.push(Inst::Return(results));
+            }
+            Terminator::Goto { label, checked } => {
+                let (routine, reads) =
+                    (self.unit.runtime(convention::goto_routine(checked)), self.give(label));
+                self.leave(Callee::Helper(routine), reads);
+            }
+            Terminator::Fail(fault) => {
+                self.emit(Opcode::Trap, &[immediate(fault.number().into())]);
+                self.push(Inst::End);
+            }
+            Terminator::Code(ref code) => {
+                for (piece, _) in &code.pieces {
+                    if let Piece::Local(slot) | Piece::Indirect(slot) = *piece {
+                        self.slot_cell(slot);
+                    }
+                }
+                let block_now = &mut self.draft.procedure.blocks[block];
+                block_now.successors.push(Successor { block: code.next, weight: block_now.weight });
+                self.push(Inst::Code(block));
+            }
+            Terminator::EnterCode { block, label } => {
+                let name =
+                    *self.names.inner_labels.entry((block, label)).or_insert_with(|| self.unit.temporary());
+                self.leave(Callee::Helper(name), RegisterSet::EMPTY);
+            }
+            Terminator::Unreachable => self.push(Inst::End),
+        }
+        for crossing in &crossings {
+            for (parameter, constant) in self.draft.cross(crossing) {
+                let registers = self.draft.registers(parameter);
+                self.put(constant, &registers);
+            }
+            self.push(Inst::Jump);
+        }
+    }
+
+    fn leave(&mut self, callee: Callee, reads: RegisterSet) {
+        self.push(Inst::Leave(Call {
+            callee,
+            reads,
+            writes: RegisterSet::EMPTY,
+            clobbers: RegisterSet::EMPTY,
+        }));
+    }
+
+    /// Puts a value where a result goes.
+    fn give(&mut self, value: Value) -> RegisterSet {
+        let ty = self.function.ty(value);
+        let operands = self.operands(value).into_iter();
+        let moves: Vec<_> =
+            operands.zip(convention::result(self.unit.cpu, ty)).map(|(from, to)| (ty, from, to)).collect();
+        self.load_fixed(&moves)
+    }
+
+    fn switch(&mut self, index: Value, edges: &[Edge], entries: Vec<usize>) {
+        let register = self.temporary();
+        match self.folded_unary(index, Unary::Extend).filter(|_| edges.len() <= 128) {
+            // A byte from 128 up is out of range, whether or not its sign is spread.
+            Some(byte) => {
+                let source = self.operand(byte);
+                self.push(Inst::LoadSigned(source, register));
+            }
+            None => self.put(index, &[register]),
+        }
+        let otherwise = &self.function[edges[0].block];
+        let checks_range = !otherwise.body.is_empty() || otherwise.terminator != Terminator::Unreachable;
+        self.push(Inst::Table { index: register, entries, checks_range });
+    }
+
+    fn block_name(&mut self, block: BlockId) -> SymbolId {
+        *self.names.blocks.entry(block).or_insert_with(|| self.unit.temporary())
+    }
+
+    pub(super) fn label(&mut self, landing: BlockId, result: &[Reg]) {
+        self.names.landings.push(landing);
+        let address = Operand::Immediate(Expression::symbol(self.block_name(landing)));
+        self.transfer(Type::Word, address, result[0].into());
+        if let Some(frame) = self.names.label_frame {
+            self.frame_address(frame, 0, result[1]);
+        }
+    }
+
+    pub(super) fn open_label_frame(&mut self) {
+        let Some(frame) = self.names.label_frame else { return };
+        let (newest, limit) =
+            (self.runtime_word(runtime::LABEL_FRAMES), self.runtime_word(runtime::STACK_LIMIT));
+        let owner = Operand::Immediate(Expression::symbol(data::symbol(self.function.symbol)));
+        for (bytes, word) in [(4, limit), (2, owner), (0, newest)] {
+            self.emit(Opcode::Mov, &[word, Operand::Memory(Place::Frame(frame, bytes))]);
+        }
+        self.emit(Opcode::Mov, &[inst::SP.into(), newest]);
+    }
+
+    fn close_label_frame(&mut self) {
+        if let Some(frame) = self.names.label_frame {
+            let newest = self.runtime_word(runtime::LABEL_FRAMES);
+            self.emit(Opcode::Mov, &[Operand::Memory(Place::Frame(frame, 0)), newest]);
+        }
+    }
+}
