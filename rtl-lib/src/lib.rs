@@ -1,0 +1,79 @@
+//! The source of the run-time library. A link compiles just the modules that it needs.
+//!
+//! `common/` is RTL/2 for every machine, and each machine has a folder of assembler. Names that
+//! start with `RR$` are private. Modules call each other only by those, so that a program can
+//! replace any public procedure, or use its name for something else, and change nothing more.
+
+use rtl2x_abi::Machine;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Module {
+    /// Its path in the library. The extension tells its language.
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! embed {
+    ($($name:literal,)*) => {
+        &[$(Module { name: $name, text: include_str!(concat!("../", $name)) }),*]
+    };
+}
+
+const COMMON: &[Module] = embed![
+    "common/arctan.rtl",
+    "common/circular.rtl",
+    "common/console.rtl",
+    "common/decimal.rtl",
+    "common/digits.rtl",
+    "common/errors.rtl",
+    "common/explog.rtl",
+    "common/fraction.rtl",
+    "common/read.rtl",
+    "common/realread.rtl",
+    "common/reals.rtl",
+    "common/realwrite.rtl",
+    "common/sqrt.rtl",
+    "common/write.rtl",
+];
+
+const PDP11: &[Module] = embed![
+    "pdp11/compare.mac",
+    "pdp11/divide.mac",
+    "pdp11/fault.mac",
+    "pdp11/fix.mac",
+    "pdp11/fpu.mac",
+    "pdp11/goto.mac",
+    "pdp11/lend.mac",
+    "pdp11/multiply.mac",
+    "pdp11/parts.mac",
+    "pdp11/real.mac",
+    "pdp11/service.mac",
+    "pdp11/shift.mac",
+    "pdp11/start.mac",
+    "pdp11/task.mac",
+    "pdp11/teletype.mac",
+];
+
+pub fn modules(machine: Machine) -> impl Iterator<Item = &'static Module> {
+    let own = match machine {
+        Machine::Pdp11 => PDP11,
+    };
+    own.iter().chain(COMMON)
+}
+
+/// The module that exports a name.
+pub fn defining(machine: Machine, name: &str) -> Option<&'static Module> {
+    modules(machine)
+        .find(|module| module.text.contains(name) && module.exports().any(|export| export == name))
+}
+
+impl Module {
+    /// The names that it exports for any processor, found without compiling it. Each is defined at
+    /// the start of a line, by `ENT PROC`, `ENT DATA` or a label with two colons.
+    pub fn exports(&self) -> impl Iterator<Item = &'static str> {
+        self.text.lines().filter_map(|line| match line.strip_prefix("ENT ") {
+            Some(brick) => brick.split([' ', ';']).nth(1),
+            None => line.strip_suffix("::"),
+        })
+    }
+}
