@@ -1,0 +1,121 @@
+//! The items that speak to the compiler: `TITLE` (7.1.6), `OPTION` (7.1.7) and `LET` (7.1.11).
+
+use rtl2x_source::{Diagnostic, Span};
+
+use super::{Context, Item, Lexer, Symbol, Token};
+use crate::limits;
+use crate::report::{Bounds, Switches};
+
+impl<'a> Lexer<'a, '_> {
+    pub(super) fn title(&mut self, start: usize) {
+        let keyword = self.since(start);
+        let text = self.remark(|character| character != ';');
+        self.items.push(Item { token: Token::Title(text), span: keyword });
+    }
+
+    pub(super) fn option(&mut self, start: usize) {
+        let keyword = self.since(start);
+        self.report.extension(keyword, "`OPTION`");
+        let mut switches = Switches::default();
+        while self.next_item_start().is_some_and(|first| first != ';') {
+            let at = self.at;
+            match self.name(Context::Program) {
+                Some("BC") => switches.bounds = Bounds::All,
+                Some("BS") => switches.bounds = switches.bounds.max(Bounds::OnStorage),
+                Some("NW") => switches.no_warnings = true,
+                Some("NS") => switches.no_scope_warnings = true,
+                // Its semicolon is missing, and the next module item must not be swallowed.
+                Some(word) if Symbol::spelt(word).is_some() => {
+                    self.at = at;
+                    break;
+                }
+                Some(_) => {}
+                None => drop(self.advance()),
+            }
+        }
+        self.report.add_option(keyword, switches);
+        self.items.push(Item { token: Token::Directive(Symbol::Option), span: keyword });
+    }
+
+    pub(super) fn definition(&mut self, start: usize) {
+        let keyword = self.since(start);
+        let name = self.defined_name();
+        let first = self.items.len();
+        let mut end = self.since(start);
+        while self.next_item_start().is_some_and(|first| first != ';') {
+            let (at, count) = (self.at, self.items.len());
+            self.item(Context::LetItem);
+            let span = self.since(at);
+            if let Some(error) = name.and_then(|name| self.forbidden(name, count, span)) {
+                self.report.add(error);
+                self.items.truncate(first);
+                self.items.push(Item { token: Token::Faulty, span });
+                self.take_while(|character| character != ';');
+            }
+            end = span;
+        }
+        let replacement = self.arena.alloc_slice_copy(&self.items[first..]);
+        self.items.truncate(first);
+        if let Some(name) = name {
+            self.definitions.insert(name, replacement);
+        }
+        self.items.push(Item { token: Token::Directive(Symbol::Let), span: keyword.to(end) });
+    }
+
+    /// Reads `name =`.
+    fn defined_name(&mut self) -> Option<&'a str> {
+        self.next_item_start();
+        let start = self.at;
+        let name = self.name(Context::Program);
+        let span = self.since(start);
+        let problem = match name {
+            None => "expected a name after `LET`".to_owned(),
+            Some(name) if Symbol::spelt(name).is_some() => {
+                format!("`{name}` is a keyword, so `LET` cannot define it")
+            }
+            Some(name) => {
+                self.note_reserved(span, name);
+                self.next_item_start();
+                if !self.eat("=") {
+                    self.eat(":=");
+                    let error = Diagnostic::error(span, format!("expected `=` after `LET {name}`"));
+                    self.report.add(error.help("a definition has the form `LET NL = 10;`"));
+                }
+                return Some(name);
+            }
+        };
+        self.report.add(Diagnostic::error(span, problem));
+        None
+    }
+
+    /// Why the items from `first` on, which were written at `span`, cannot replace `name`.
+    fn forbidden(&self, name: &str, first: usize, span: Span) -> Option<Diagnostic> {
+        use Symbol::{Code, Let, Mode, Option, Rtl, Title};
+        let is_itself = self.text[span.range()].eq_ignore_ascii_case(name);
+        if is_itself || self.items[first..].iter().any(|item| item.token == Token::Name(name)) {
+            return Some(Diagnostic::error(span, format!("`{name}` is defined in terms of itself")));
+        }
+        let keyword = self.items.get(first)?.symbol()?;
+        matches!(keyword, Let | Title | Option | Code | Mode | Rtl).then(|| {
+            Diagnostic::error(span, format!("`{}` cannot be part of a `LET` definition", keyword.spelling()))
+                .help(format!("is the `;` missing after the definition of `{name}`?"))
+        })
+    }
+
+    pub(super) fn replace(&mut self, span: Span, replacement: &[Item<'a>]) {
+        if self.afford(span, replacement) {
+            self.items.extend(replacement.iter().map(|item| Item { token: item.token, span }));
+        }
+    }
+
+    /// Counts a use of a LET name against the limit.
+    pub(super) fn afford(&mut self, span: Span, replacement: &[Item<'a>]) -> bool {
+        self.replaced += replacement.len().saturating_sub(1);
+        let within = self.replaced <= limits::REPLACED_ITEMS;
+        if !within {
+            let message = format!("`LET` names add more than the limit of {} items", limits::REPLACED_ITEMS);
+            self.report.add(Diagnostic::error(span, message));
+        }
+        within
+    }
+}

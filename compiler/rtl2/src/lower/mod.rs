@@ -1,0 +1,44 @@
+//! From a checked program to the IR. Nothing here can fail, and nothing here optimises.
+
+mod arithmetic;
+mod code;
+mod data;
+mod expression;
+mod loops;
+mod procedure;
+mod storage;
+mod symbols;
+
+use rtl2x_abi::Addressing;
+use rtl2x_ir::{Module, Options, Stack, Type};
+use rtl2x_source::Source;
+
+use crate::program::{BrickKind, Home, Program};
+
+pub fn lower(source: &Source, program: &Program, options: &Options) -> Module {
+    let mut symbols = symbols::Symbols::new(source, program);
+    let mut classes = storage::Classes::default();
+    let mut module = Module::new(options.addressing);
+    module.title = program.title.map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "));
+    for (id, brick) in program.bricks.iter_enumerated().filter(|(_, brick)| brick.home != Home::Elsewhere) {
+        let symbol = symbols.definition(id);
+        match &brick.kind {
+            BrickKind::Procedure(_) => {}
+            BrickKind::Stack { words } => module.stacks.push(Stack { symbol, words: *words }),
+            BrickKind::Data { variables, .. } => {
+                module.data.push(data::brick(program, &mut symbols, options.addressing, symbol, variables));
+            }
+        }
+    }
+    for body in &program.bodies {
+        module.functions.push(procedure::lower(program, body, options, &mut symbols, &mut classes));
+    }
+    module.data.extend(symbols.strings().map(|(symbol, characters)| data::string(symbol, characters)));
+    module.symbols = symbols.table;
+    module
+}
+
+/// A number of bytes in the steps of a pointer. It may wrap, as the address does.
+fn steps(pointer: Type, bytes: u32, addressing: Addressing) -> i16 {
+    (bytes as i32 / pointer.step(addressing)) as i16
+}

@@ -1,0 +1,176 @@
+//! A procedure and its statements. Every local variable lives in a slot.
+
+use index_vec::IndexVec;
+use rtl2x_abi::{Addressing, Check, Checks};
+use rtl2x_ir::{BlockId, Builder, Edge, Function, Options, Signature, SlotId, Terminator, Type};
+
+use super::storage::Classes;
+use super::symbols::Symbols;
+use crate::mode::Mode;
+use crate::program::{Action, Body, BrickKind, Head, LabelId, LocalId, Program, Statement, Test};
+use crate::report::Bounds;
+
+pub struct Lowering<'l, 'p, 'a> {
+    pub program: &'p Program<'a>,
+    pub symbols: &'l mut Symbols<'p, 'a>,
+    pub classes: &'l mut Classes<'a>,
+    pub builder: Builder,
+    pub addressing: Addressing,
+    pub checks: Checks,
+    pub bounds: Bounds,
+    pub slots: IndexVec<LocalId, SlotId>,
+    /// For a local that is watched for use before assignment, the slot that says if it has a value.
+    pub assigned: IndexVec<LocalId, Option<SlotId>>,
+    pub labels: IndexVec<LabelId, BlockId>,
+}
+
+pub fn lower<'p, 'a>(
+    program: &'p Program<'a>,
+    body: &Body<'a>,
+    options: &Options,
+    symbols: &mut Symbols<'p, 'a>,
+    classes: &mut Classes<'a>,
+) -> Function {
+    let Options { addressing, checks, .. } = *options;
+    let brick = &program.bricks[body.brick];
+    let BrickKind::Procedure(Mode::Procedure(signature)) = brick.kind else {
+        unreachable!("only a procedure has a body")
+    };
+    let parameters = signature.parameters.iter().map(|mode| mode.ty(addressing)).collect();
+    let signature = Signature { parameters, result: signature.result.ty(addressing) };
+    let mut function = Function::new(symbols.definition(body.brick), &signature, brick.name.span);
+    function.checks_stack = checks.has(Check::Stack);
+
+    let mut builder = Builder::new(function, addressing);
+    let slots: IndexVec<LocalId, SlotId> = body
+        .locals
+        .iter()
+        .map(|local| builder.new_slot(local.name.text, local.mode.ty(addressing).bytes()))
+        .collect();
+    for (parameter, &slot) in builder.function.parameters().to_vec().into_iter().zip(&slots) {
+        builder.store_slot(slot, parameter);
+    }
+    let mut lowering = Lowering {
+        program,
+        symbols,
+        classes,
+        addressing,
+        checks,
+        bounds: if checks.has(Check::Bounds) { Bounds::All } else { body.bounds },
+        assigned: index_vec::index_vec![None; slots.len()],
+        slots,
+        labels: (0..body.labels).map(|_| builder.new_block()).collect(),
+        builder,
+    };
+    lowering.sequence(&body.statements);
+    if signature.result == Type::Nothing {
+        lowering.builder.span = body.end;
+        lowering.builder.terminate(Terminator::Return(None));
+    }
+    lowering.builder.function
+}
+
+impl<'a> Lowering<'_, '_, 'a> {
+    pub fn sequence(&mut self, statements: &[Statement<'a>]) {
+        for statement in statements {
+            self.builder.span = statement.span;
+            self.statement(statement);
+        }
+    }
+
+    /// Ends the current block with a jump to another, and goes on there.
+    pub fn fall_into(&mut self, block: BlockId) {
+        self.builder.jump(block);
+        self.builder.switch_to(block);
+    }
+
+    fn statement(&mut self, statement: &Statement<'a>) {
+        match &statement.action {
+            Action::Label(id) => self.fall_into(self.labels[*id]),
+            Action::Unassigned(id) => self.watch(*id),
+            Action::Assign(destinations, value) => {
+                let value = self.value(value);
+                for destination in destinations.iter().rev() {
+                    let place = self.evaluate(destination);
+                    self.builder.span = statement.span;
+                    self.store(place, value);
+                }
+            }
+            Action::Call(call) => drop(self.value(call)),
+            Action::Goto(label) => match label.head {
+                Head::Label(id) => self.builder.jump(self.labels[id]),
+                _ => {
+                    let label = self.value(label);
+                    self.builder.span = statement.span;
+                    self.builder.terminate(Terminator::Goto { label, checked: self.checks.has(Check::Goto) });
+                }
+            },
+            Action::Switch(index, labels) => {
+                let index = self.value(index);
+                let next = self.builder.new_block();
+                let edges =
+                    [next].into_iter().chain(labels.iter().map(|&id| self.labels[id])).map(Edge::from);
+                self.builder.terminate(Terminator::Switch { index, edges: edges.collect() });
+                self.builder.switch_to(next);
+            }
+            Action::If(arms, otherwise) => {
+                let end = self.builder.new_block();
+                for (test, body) in arms {
+                    let next = self.enter_if(test);
+                    self.sequence(body);
+                    self.builder.jump(end);
+                    self.builder.switch_to(next);
+                }
+                self.sequence(otherwise);
+                self.fall_into(end);
+            }
+            Action::For(for_statement) => self.for_loop(for_statement, statement.span),
+            Action::Repeat(count, body) => self.counted_loop(count, body, statement.span),
+            Action::While(test, body) => {
+                let top = self.builder.new_block();
+                self.fall_into(top);
+                let done = self.enter_if(test);
+                self.sequence(body);
+                self.builder.span = statement.span;
+                self.builder.jump(top);
+                self.builder.switch_to(done);
+            }
+            Action::Return(value) => {
+                let value = value.as_ref().map(|value| self.value(value));
+                self.builder.span = statement.span;
+                self.builder.terminate(Terminator::Return(value));
+            }
+            Action::Code(items) => self.code(items),
+        }
+    }
+
+    /// Goes on where the test holds, and gives the block where it does not.
+    pub fn enter_if(&mut self, test: &Test<'a>) -> BlockId {
+        let (yes, no) = (self.builder.new_block(), self.builder.new_block());
+        self.branch(test, yes, no);
+        self.builder.switch_to(yes);
+        no
+    }
+
+    fn branch(&mut self, test: &Test<'a>, yes: BlockId, no: BlockId) {
+        match test {
+            Test::Compare(condition, operands, span) => {
+                let operands = [self.value(&operands[0]), self.value(&operands[1])];
+                self.builder.span = *span;
+                self.builder.branch(*condition, operands, yes, no);
+            }
+            Test::All(parts) | Test::Any(parts) => {
+                let Some((last, others)) = parts.split_last() else { return };
+                for part in others {
+                    let next = self.builder.new_block();
+                    match test {
+                        Test::All(_) => self.branch(part, next, no),
+                        _ => self.branch(part, yes, next),
+                    }
+                    self.builder.switch_to(next);
+                }
+                self.branch(last, yes, no);
+            }
+        }
+    }
+}
