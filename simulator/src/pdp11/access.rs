@@ -51,6 +51,11 @@ pub trait Access {
 
     fn write_byte(&mut self, address: u16, value: u8) -> Outcome;
 
+    /// Reads two or four words into the high end of the result, the first highest.
+    fn read_words(&mut self, address: u16, words: u16) -> Outcome<u64>;
+
+    fn write_words(&mut self, address: u16, words: u16, value: u64) -> Outcome;
+
     /// See the model's field of this name. The fast way is never given an instruction that cares.
     fn reads_source_register_late(&self) -> bool;
 

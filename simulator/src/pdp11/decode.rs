@@ -1,25 +1,24 @@
 //! From an instruction's first word to the code that executes it, in each of the two ways.
 
-use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 use rtl2x_abi::Cpu;
 use rtl2x_pdp11_isa::{Format, Opcode};
 
-use super::access::{Access, Instruction, Outcome};
-use super::exact::Exact;
 use super::fast::{self, Handler};
 use super::instructions::control::{self, Branch, Not};
 use super::instructions::double::{self, Combine};
 use super::instructions::floating::{self, DOUBLE, InPrecision, LONG, SetMode};
 use super::instructions::single::{self, Modify};
-use super::instructions::{OneOperand, TwoOperands, extended, system};
+use super::instructions::{extended, system};
 use super::model::Model;
-use super::operand::{AnyMode, Byte, Mode, Word, by_mode, register_in};
+use super::operand::{Byte, Word, register_in};
 use super::processor::{PC, SP};
+use super::specialise::{
+    ExactHandler, HIGH, LOW, Meaning, call, common_one, common_two, exact_only, one, plain,
+    plain_by_register, transfer, two,
+};
 use super::traps::Trap;
-
-type ExactHandler = fn(&mut Exact, u16) -> Outcome;
 
 /// The tables for one model.
 pub struct Decoder {
@@ -85,77 +84,32 @@ fn suits_fast_way(opcode: Opcode, format: Format, word: u16) -> bool {
     }
 }
 
-struct Meaning {
-    exact: ExactHandler,
-    /// Chooses the handler for a first word.
-    fast: fn(u16) -> Handler,
-}
-
-/// An instruction with the modes of its operands settled.
-struct With<I, Modes>(PhantomData<(I, Modes)>);
-
-impl<I: OneOperand, M: Mode> Instruction for With<I, (M,)> {
-    #[inline(always)]
-    fn execute(machine: &mut impl Access, word: u16) -> Outcome {
-        I::execute::<M>(machine, word)
-    }
-}
-
-impl<I: TwoOperands, S: Mode, D: Mode> Instruction for With<I, (S, D)> {
-    #[inline(always)]
-    fn execute(machine: &mut impl Access, word: u16) -> Outcome {
-        I::execute::<S, D>(machine, word)
-    }
-}
-
-fn exact_only(exact: ExactHandler) -> Meaning {
-    Meaning { exact, fast: |_| fast::leave }
-}
-
-fn plain<I: Instruction>() -> Meaning {
-    Meaning { exact: |machine, word| I::execute(machine, word), fast: |_| fast::handler::<I> }
-}
-
-fn one<I: OneOperand>() -> Meaning {
-    Meaning {
-        exact: |machine, word| I::execute::<AnyMode>(machine, word),
-        fast: |word| by_mode!(word, M => fast::handler::<With<I, (M,)>>),
-    }
-}
-
-fn two<I: TwoOperands>() -> Meaning {
-    Meaning {
-        exact: |machine, word| I::execute::<AnyMode, AnyMode>(machine, word),
-        fast: |word| by_mode!(word >> 6, S => by_mode!(word, D => fast::handler::<With<I, (S, D)>>)),
-    }
-}
-
 fn meaning(opcode: Opcode) -> Meaning {
     use Opcode::*;
     match opcode {
-        Mov => two::<double::Move<Word>>(),
+        Mov => transfer::<double::Move<Word>>(),
         Movb => two::<double::Move<Byte>>(),
-        Add => two::<Combine<double::Add, Word>>(),
-        Sub => two::<Combine<double::Subtract, Word>>(),
-        Cmp => two::<Combine<double::Compare, Word>>(),
+        Add => common_two::<Combine<double::Add, Word>>(),
+        Sub => common_two::<Combine<double::Subtract, Word>>(),
+        Cmp => common_two::<Combine<double::Compare, Word>>(),
         Cmpb => two::<Combine<double::Compare, Byte>>(),
         Bit => two::<Combine<double::BitTest, Word>>(),
         Bitb => two::<Combine<double::BitTest, Byte>>(),
-        Bic => two::<Combine<double::BitClear, Word>>(),
+        Bic => common_two::<Combine<double::BitClear, Word>>(),
         Bicb => two::<Combine<double::BitClear, Byte>>(),
         Bis => two::<Combine<double::BitSet, Word>>(),
         Bisb => two::<Combine<double::BitSet, Byte>>(),
         Xor => one::<double::ExclusiveOr>(),
 
-        Clr => one::<single::Clear<Word>>(),
+        Clr => common_one::<single::Clear<Word>>(),
         Clrb => one::<single::Clear<Byte>>(),
-        Tst => one::<single::Test<Word>>(),
+        Tst => common_one::<single::Test<Word>>(),
         Tstb => one::<single::Test<Byte>>(),
         Com => one::<Modify<single::Complement, Word>>(),
         Comb => one::<Modify<single::Complement, Byte>>(),
-        Inc => one::<Modify<single::CountUp, Word>>(),
+        Inc => common_one::<Modify<single::CountUp, Word>>(),
         Incb => one::<Modify<single::CountUp, Byte>>(),
-        Dec => one::<Modify<single::CountDown, Word>>(),
+        Dec => common_one::<Modify<single::CountDown, Word>>(),
         Decb => one::<Modify<single::CountDown, Byte>>(),
         Neg => one::<Modify<single::Negate, Word>>(),
         Negb => one::<Modify<single::Negate, Byte>>(),
@@ -163,13 +117,13 @@ fn meaning(opcode: Opcode) -> Meaning {
         Adcb => one::<Modify<single::AddCarry, Byte>>(),
         Sbc => one::<Modify<single::SubtractCarry, Word>>(),
         Sbcb => one::<Modify<single::SubtractCarry, Byte>>(),
-        Ror => one::<Modify<single::RotateRight, Word>>(),
+        Ror => common_one::<Modify<single::RotateRight, Word>>(),
         Rorb => one::<Modify<single::RotateRight, Byte>>(),
-        Rol => one::<Modify<single::RotateLeft, Word>>(),
+        Rol => common_one::<Modify<single::RotateLeft, Word>>(),
         Rolb => one::<Modify<single::RotateLeft, Byte>>(),
-        Asr => one::<Modify<single::ShiftRight, Word>>(),
+        Asr => common_one::<Modify<single::ShiftRight, Word>>(),
         Asrb => one::<Modify<single::ShiftRight, Byte>>(),
-        Asl => one::<Modify<single::ShiftLeft, Word>>(),
+        Asl => common_one::<Modify<single::ShiftLeft, Word>>(),
         Aslb => one::<Modify<single::ShiftLeft, Byte>>(),
         Swab => one::<single::SwapBytes>(),
         Sxt => one::<single::SignExtend>(),
@@ -194,10 +148,10 @@ fn meaning(opcode: Opcode) -> Meaning {
         Bvc => plain::<Branch<Not<control::Overflow>>>(),
         Bcs => plain::<Branch<control::Carry>>(),
         Bcc => plain::<Branch<Not<control::Carry>>>(),
-        Sob => plain::<control::SubtractOneAndBranch>(),
+        Sob => plain_by_register::<control::SubtractOneAndBranch, HIGH>(),
         Jmp => one::<control::Jump>(),
-        Jsr => one::<control::Call>(),
-        Rts => plain::<control::Return>(),
+        Jsr => call::<control::Call>(),
+        Rts => plain_by_register::<control::Return, LOW>(),
         Nop | ClearCodes | SetCodes | Clc | Clv | Clz | Cln | Ccc | Sec | Sev | Sez | Sen | Scc => {
             plain::<control::ChangeCodes>()
         }

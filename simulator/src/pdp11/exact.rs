@@ -166,6 +166,11 @@ impl<'a> Exact<'a> {
     }
 }
 
+/// The address of each word of a long operand, and how far up a `u64` it lies.
+fn words_at(address: u16, words: u16) -> impl Iterator<Item = (u16, u16)> {
+    (0..words).map(move |index| (address.wrapping_add(index * 2), 48 - index * 16))
+}
+
 impl Access for Exact<'_> {
     fn processor(&mut self) -> &mut Processor {
         &mut self.pdp11.core.processor
@@ -226,6 +231,17 @@ impl Access for Exact<'_> {
         })?;
         self.record(Event::WroteByte { address, value });
         Ok(())
+    }
+
+    fn read_words(&mut self, address: u16, words: u16) -> Outcome<u64> {
+        words_at(address, words)
+            .map(|(address, shift)| Ok(u64::from(self.read_word(address)?) << shift))
+            .sum()
+    }
+
+    fn write_words(&mut self, address: u16, words: u16, value: u64) -> Outcome {
+        words_at(address, words)
+            .try_for_each(|(address, shift)| self.write_word(address, (value >> shift) as u16))
     }
 
     fn reads_source_register_late(&self) -> bool {

@@ -14,6 +14,8 @@ use crate::Counts;
 /// The most instructions in a burst. Their cycles must fit in a meter, and their frames on the
 /// host's stack in a build that leaves the calls as calls.
 const LONGEST_BURST: u64 = 1024;
+/// In bytes.
+const LONGEST_INSTRUCTION: u16 = 6;
 
 /// In the high half, one less than the instructions that the burst may still execute. In the low
 /// half, the cycles that it has spent. One addition keeps both.
@@ -103,16 +105,16 @@ impl Fast<'_> {
     }
 
     #[inline(always)]
-    fn cycle(&mut self, is_in_core: bool) -> Outcome {
-        self.spend(1);
+    fn cycles(&mut self, cycles: u16, is_in_core: bool) -> Outcome {
+        self.spend(cycles);
         if is_in_core { Ok(()) } else { Err(Abort) }
     }
 
     #[inline(always)]
-    fn word_cycle(&mut self, address: u16) -> Outcome {
+    fn word_cycles(&mut self, address: u16, words: u16) -> Outcome {
         // An odd address turns into a huge number, so one comparison serves for both faults.
         let number = u32::from(address).rotate_right(1);
-        self.cycle(number < u32::from(IO_PAGE / 2))
+        self.cycles(words, number <= u32::from(IO_PAGE / 2 - words))
     }
 }
 
@@ -157,33 +159,51 @@ impl Access for Fast<'_> {
 
     #[inline(always)]
     fn read_code(&mut self, address: u16) -> Outcome<u16> {
-        self.cycle(address < IO_PAGE)?;
+        self.cycles(1, self.address <= IO_PAGE - LONGEST_INSTRUCTION)?;
         Ok(self.core.memory.word(address))
     }
 
     #[inline(always)]
     fn read_word(&mut self, address: u16) -> Outcome<u16> {
-        self.word_cycle(address)?;
+        self.word_cycles(address, 1)?;
         Ok(self.core.memory.word(address))
     }
 
     #[inline(always)]
     fn read_byte(&mut self, address: u16) -> Outcome<u8> {
-        self.cycle(address < IO_PAGE)?;
+        self.cycles(1, address < IO_PAGE)?;
         Ok(self.core.memory.byte(address))
     }
 
     #[inline(always)]
     fn write_word(&mut self, address: u16, value: u16) -> Outcome {
-        self.word_cycle(address)?;
+        self.word_cycles(address, 1)?;
         self.core.memory.set_word(address, value);
         Ok(())
     }
 
     #[inline(always)]
     fn write_byte(&mut self, address: u16, value: u8) -> Outcome {
-        self.cycle(address < IO_PAGE)?;
+        self.cycles(1, address < IO_PAGE)?;
         self.core.memory.set_byte(address, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_words(&mut self, address: u16, words: u16) -> Outcome<u64> {
+        self.word_cycles(address, words)?;
+        let memory = &self.core.memory;
+        let low = if words == 4 { memory.pair(address.wrapping_add(4)) } else { 0 };
+        Ok((u64::from(memory.pair(address)) << 32) | u64::from(low))
+    }
+
+    #[inline(always)]
+    fn write_words(&mut self, address: u16, words: u16, value: u64) -> Outcome {
+        self.word_cycles(address, words)?;
+        self.core.memory.set_pair(address, (value >> 32) as u32);
+        if words == 4 {
+            self.core.memory.set_pair(address.wrapping_add(4), value as u32);
+        }
         Ok(())
     }
 

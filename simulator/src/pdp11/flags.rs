@@ -5,8 +5,10 @@ pub const Z: u16 = 0o04;
 pub const V: u16 = 0o02;
 pub const C: u16 = 0o01;
 
-/// Flips bit 30 of a result, to mean N where Z leaves no room for it in the low word.
-const NEGATIVE_ZERO: i32 = 1 << 30;
+/// Turns a result that fits into one that does not, with the same low word.
+const OVERFLOW: i32 = -1 << 16;
+/// N and Z together, which no real result gives. Its two highest bits differ.
+const NEGATIVE_ZERO: i32 = i32::MIN;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flags {
@@ -17,15 +19,12 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub const fn from_bits(bits: u16) -> Flags {
-        let (negative, zero, overflow) = (bits & N != 0, bits & Z != 0, bits & V != 0);
-        let low = match (negative, zero) {
-            (false, false) => 1,
-            (false, true) => 0,
-            (true, false) => 0x8000,
-            (true, true) => NEGATIVE_ZERO,
-        };
-        Flags { result: high_word(negative != overflow) ^ low, carry: bits & C != 0 }
+    /// From the low four bits.
+    #[inline(always)]
+    pub fn from_bits(bits: u16) -> Flags {
+        const RESULTS: [i32; 8] =
+            [1, 1 ^ OVERFLOW, 0, OVERFLOW, -1, -1 ^ OVERFLOW, NEGATIVE_ZERO, NEGATIVE_ZERO ^ OVERFLOW];
+        Flags { result: RESULTS[usize::from(bits >> 1) & 7], carry: bits & C != 0 }
     }
 
     pub fn bits(self) -> u16 {
@@ -55,8 +54,7 @@ impl Flags {
     /// Sets N and Z by a value of two words.
     #[inline(always)]
     pub fn set_long(&mut self, value: i32, overflow: bool, carry: bool) {
-        let low = (value >> 16) as u16 | u16::from(value != 0);
-        *self = Flags { result: high_word((value < 0) != overflow) | i32::from(low), carry };
+        *self = Flags { result: ((value >> 16) | i32::from(value != 0)) ^ high_word(overflow), carry };
     }
 
     #[inline(always)]
@@ -82,8 +80,8 @@ impl Flags {
 }
 
 #[inline(always)]
-const fn high_word(ones: bool) -> i32 {
-    -(ones as i32) << 16
+fn high_word(ones: bool) -> i32 {
+    i32::from(ones) * OVERFLOW
 }
 
 /// The codes as the status word holds them.

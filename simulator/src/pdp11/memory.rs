@@ -4,13 +4,16 @@ use crate::NoSuchMemory;
 
 pub const IO_PAGE: u16 = 0o160000;
 
+/// Every address, and the rest of a pair of words at the last.
+const SPAN: usize = 0x1_0003;
+
 /// It spans every address, so that no index needs a check. The bytes of the I/O page stay zero.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Memory([u8; 0x1_0001]);
+pub struct Memory([u8; SPAN]);
 
 impl Memory {
     pub(super) fn new() -> Memory {
-        Memory([0; 0x1_0001])
+        Memory([0; SPAN])
     }
 
     pub(super) fn load(&mut self, origin: u16, bytes: &[u8]) -> Result<(), NoSuchMemory> {
@@ -33,6 +36,19 @@ impl Memory {
     pub fn word(&self, address: u16) -> u16 {
         let at = usize::from(address);
         u16::from_le_bytes([self.0[at], self.0[at + 1]])
+    }
+
+    /// Two words, of which the first is the high one.
+    #[inline(always)]
+    pub(super) fn pair(&self, address: u16) -> u32 {
+        let at = usize::from(address);
+        u32::from_le_bytes([self.0[at], self.0[at + 1], self.0[at + 2], self.0[at + 3]]).rotate_left(16)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_pair(&mut self, address: u16, value: u32) {
+        let at = usize::from(address);
+        self.0[at..at + 4].copy_from_slice(&value.rotate_left(16).to_le_bytes());
     }
 
     #[inline(always)]

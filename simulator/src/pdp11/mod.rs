@@ -12,6 +12,7 @@ mod memory;
 mod model;
 mod operand;
 mod processor;
+mod specialise;
 mod trace;
 mod traps;
 

@@ -26,6 +26,11 @@ pub trait Mode {
     fn is_register(_field: u16) -> bool {
         false
     }
+
+    #[inline(always)]
+    fn is_increment(_field: u16) -> bool {
+        false
+    }
 }
 
 /// Evaluates `$body` with `$mode` as the type of the mode in `$field`.
@@ -40,6 +45,7 @@ macro_rules! by_mode {
             0o20..=0o26 => Increment,
             0o40..=0o47 => Decrement,
             0o60..=0o66 => Index,
+            0o70..=0o76 => IndexDeferred,
             _ => Indirect)
     };
     (@arms $field:expr, $mode:ident, $body:expr, $($pattern:pat => $type:ident),*) => {
@@ -65,13 +71,15 @@ pub struct Increment;
 pub struct Decrement;
 /// `X(R0)`
 pub struct Index;
+/// `@X(R0)`
+pub struct IndexDeferred;
 /// `#X`
 pub struct Immediate;
 /// `@#X`
 pub struct Absolute;
 /// `X`
 pub struct Relative;
-/// `@(R0)+`, `@-(R0)`, `@X(R0)` and `@X`, which are too rare to have a type each.
+/// `@(R0)+`, `@-(R0)` and `@X`, which are too rare to have a type each.
 pub struct Indirect;
 
 impl Mode for AnyMode {
@@ -81,6 +89,10 @@ impl Mode for AnyMode {
 
     fn is_register(field: u16) -> bool {
         field & 0o70 == 0
+    }
+
+    fn is_increment(field: u16) -> bool {
+        field & 0o70 == 0o20
     }
 }
 
@@ -109,6 +121,11 @@ impl Mode for Increment {
         let register = register_in(field);
         Ok(Place::Memory(machine.step(register, stride(register, size))))
     }
+
+    #[inline(always)]
+    fn is_increment(_: u16) -> bool {
+        true
+    }
 }
 
 impl Mode for Decrement {
@@ -130,10 +147,22 @@ impl Mode for Index {
     }
 }
 
+impl Mode for IndexDeferred {
+    #[inline(always)]
+    fn locate(machine: &mut impl Access, field: u16, _: u16) -> Outcome<Place> {
+        Word::load::<Index>(machine, field).map(Place::Memory)
+    }
+}
+
 impl Mode for Immediate {
     #[inline(always)]
     fn locate(machine: &mut impl Access, _: u16, _: u16) -> Outcome<Place> {
         Ok(Place::Immediate(machine.skip_word()))
+    }
+
+    #[inline(always)]
+    fn is_increment(_: u16) -> bool {
+        true
     }
 }
 
@@ -158,7 +187,6 @@ impl Mode for Indirect {
     fn locate(machine: &mut impl Access, field: u16, _: u16) -> Outcome<Place> {
         let pointer = match field & 0o77 {
             0o77 => Relative::locate(machine, field, 2),
-            0o70.. => Index::locate(machine, field, 2),
             0o50.. => Decrement::locate(machine, field, 2),
             _ => Increment::locate(machine, field, 2),
         }?;

@@ -41,7 +41,8 @@ impl Registers {
 
     #[inline(always)]
     pub fn set(&mut self, number: usize, value: u16) {
-        *self.0[number].get_mut() = u32::from(value);
+        // With its sign, as the flags want it too.
+        *self.0[number].get_mut() = value as i16 as u32;
     }
 
     pub fn all(&self) -> [u16; 8] {

@@ -78,7 +78,7 @@ fn target<M: Mode>(machine: &mut impl Access, word: u16) -> Outcome<u16> {
             Err(processor.abort(processor.model.jump_to_register))
         }
         Place::Memory(address) | Place::Immediate(address) => {
-            let stepped = word & 0o70 == 0o20 && machine.processor().model.jumps_to_stepped_register;
+            let stepped = M::is_increment(word) && machine.processor().model.jumps_to_stepped_register;
             Ok(if stepped { address.wrapping_add(2) } else { address })
         }
     }

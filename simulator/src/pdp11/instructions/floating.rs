@@ -6,7 +6,6 @@ use super::OneOperand;
 use crate::pdp11::access::{Abort, Access, Instruction, Outcome};
 use crate::pdp11::flags::{self, Flags};
 use crate::pdp11::float::{Float, Precision, Range, Rounded, Rounding};
-use crate::pdp11::memory::IO_PAGE;
 use crate::pdp11::operand::{Mode, Place, Width, Word};
 use crate::pdp11::processor::Fp11;
 use crate::pdp11::traps::Trap;
@@ -99,36 +98,21 @@ fn locate<M: Mode>(machine: &mut impl Access, word: u16, precision: Precision) -
     }
 }
 
-/// The address and length of an operand. A register or an immediate operand has only one word.
-#[inline(always)]
-fn extent(machine: &mut impl Access, place: Place, words: u16) -> Outcome<(u16, u16)> {
-    let Place::Memory(address) = place else { return Ok((0, 1)) };
-    if address > IO_PAGE - 2 * words {
-        // The fast way must not give up between two writes.
-        machine.rarely()?;
-    }
-    Ok((address, words))
-}
-
-/// Reads one, two or four words into the high end of the result.
+/// Reads words into the high end of the result. A register or an immediate operand has only one.
 #[inline(always)]
 fn read_words(machine: &mut impl Access, place: Place, words: u16) -> Outcome<u64> {
-    let (address, words) = extent(machine, place, words)?;
-    let mut value = u64::from(Word::read(machine, place)?) << 48;
-    for index in 1..words {
-        value |= u64::from(machine.read_word(address.wrapping_add(index * 2))?) << (48 - index * 16);
+    match place {
+        Place::Memory(address) if words > 1 => machine.read_words(address, words),
+        _ => Ok(u64::from(Word::read(machine, place)?) << 48),
     }
-    Ok(value)
 }
 
 #[inline(always)]
 fn write_words(machine: &mut impl Access, place: Place, words: u16, value: u64) -> Outcome {
-    let (address, words) = extent(machine, place, words)?;
-    Word::write(machine, place, (value >> 48) as u16)?;
-    for index in 1..words {
-        machine.write_word(address.wrapping_add(index * 2), (value >> (48 - index * 16)) as u16)?;
+    match place {
+        Place::Memory(address) if words > 1 => machine.write_words(address, words, value),
+        _ => Word::write(machine, place, (value >> 48) as u16),
     }
-    Ok(())
 }
 
 #[inline(always)]
