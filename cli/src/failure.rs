@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
+use rtl2x_source::Format;
+use serde_json::json;
 
 /// The status for a fault in the user's files.
 pub const FAULT: u8 = 1;
@@ -47,6 +49,21 @@ impl Failure {
             text += &format!("  = {bold}help{bold:#}: {}\n", printable(help));
         }
         print_error(&text);
+    }
+
+    /// Prints it as `--error-format` asks.
+    pub fn report_as(&self, format: Format) {
+        let Failure { message, help, .. } = self;
+        match format {
+            Format::Human { .. } => self.report(),
+            Format::Short => {
+                print_error(&format!("error: {}\n", printable(message.lines().next().unwrap_or_default())))
+            }
+            Format::Json => print_error(&format!(
+                "{}\n",
+                json!({ "severity": "error", "message": message, "help": help })
+            )),
+        }
     }
 }
 

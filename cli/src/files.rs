@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use rtl2x_driver::SourceKind;
 use rtl2x_formats::Image;
 use tempfile::NamedTempFile;
 
@@ -59,6 +60,20 @@ pub fn check_outputs(inputs: &[&Path], outputs: &[&Path]) -> Result<(), Failure>
         earlier.push(resolved);
     }
     Ok(())
+}
+
+/// Refuses to write over a source file, even one that this command does not read.
+pub fn spare_source(output: &Path) -> Result<(), Failure> {
+    if SourceKind::of(output).is_some() && fs::metadata(output).is_ok_and(|file| file.len() > 0) {
+        let message = format!("the output {} would overwrite a source file", output.display());
+        return Err(Failure::usage(message).help("give the output another name with -o, or remove that file"));
+    }
+    Ok(())
+}
+
+/// The input's name with another extension, in the current folder.
+pub fn named_after(input: &Path, extension: &str) -> PathBuf {
+    Path::new(input.file_name().unwrap_or_default()).with_extension(extension)
 }
 
 /// Writes all the files or none. Each takes the place of an older one only when it is whole.

@@ -1,0 +1,13 @@
+//! The one place that knows every language and every target, and joins them.
+
+mod checks;
+mod language;
+mod library;
+mod target;
+mod translate;
+
+pub use checks::CheckChoice;
+pub use language::{LANGUAGES, Language, SourceKind};
+pub use library::RunTimeLibrary;
+pub use rtl2x_ir::Goal;
+pub use translate::{Emit, GENERATED_MARK, Options, Outcome, Product, translate};

@@ -1,0 +1,42 @@
+//! The run-time library, built from its source one module at a time as the linker asks.
+
+use std::path::Path;
+
+use rtl2x_abi::{Check, Checks, Cpu};
+use rtl2x_ir::{Goal, Linkage};
+use rtl2x_linker::{Input, Library};
+use rtl2x_source::{Format, Source, render};
+
+use crate::translate::translate_exporting;
+use crate::{CheckChoice, Emit, Options, Product, SourceKind};
+
+/// These guard a program only if all of it has them. The others the library does not need.
+const SHARED_CHECKS: [Check; 2] = [Check::Stack, Check::Goto];
+
+pub struct RunTimeLibrary;
+
+impl Library for RunTimeLibrary {
+    fn module_defining(&self, name: &str, cpu: Cpu, checks: Checks) -> Result<Option<Input>, String> {
+        let Some(module) = rtl2x_library::defining(cpu.machine(), name) else { return Ok(None) };
+        let kind = SourceKind::of(Path::new(module.name))
+            .ok_or(format!("{} is in no known language", module.name))?;
+        let options = Options {
+            cpu,
+            goal: Goal::Size,
+            checks: CheckChoice::only(SHARED_CHECKS.into_iter().filter(|&check| checks.has(check)).collect()),
+            application: false,
+            strict: false,
+            emit: Emit::Object,
+        };
+        let source = Source::new(module.name, module.text);
+        let outcome = translate_exporting(&source, kind, &options, Linkage::Replaceable);
+        match outcome.product {
+            Some(Product::Object(object)) => Ok(Some(Input { name: module.name.into(), object })),
+            _ => Err(render(&source, &outcome.diagnostics, Format::Human { colour: false })),
+        }
+    }
+
+    fn names(&self, cpu: Cpu) -> Vec<&str> {
+        rtl2x_library::modules(cpu.machine()).flat_map(|module| module.exports()).collect()
+    }
+}
