@@ -1,11 +1,11 @@
 //! Reading inputs, and writing outputs so that nothing is lost.
 
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use rtl2x_driver::SourceKind;
-use rtl2x_formats::Image;
+use rtl2x_formats::{FileKind, Image};
 use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
@@ -47,7 +47,7 @@ pub fn is_standard_output(path: &Path) -> bool {
 pub fn check_outputs(inputs: &[&Path], outputs: &[&Path]) -> Result<(), Failure> {
     let inputs: Vec<PathBuf> = inputs.iter().map(|path| resolve(path)).collect();
     let mut earlier = Vec::new();
-    for output in outputs.iter().filter(|path| !is_standard_output(path) && !is_device(path)) {
+    for output in outputs.iter().filter(|path| !is_device(path)) {
         let (name, resolved) = (output.display(), resolve(output));
         if inputs.contains(&resolved) {
             let message = format!("the output {name} would overwrite an input");
@@ -80,6 +80,13 @@ pub fn named_after(input: &Path, extension: &str) -> PathBuf {
 pub fn write_all(outputs: &[(&Path, Vec<u8>)]) -> Result<(), Failure> {
     let (streams, files): (Vec<_>, Vec<_>) =
         outputs.iter().partition(|(path, _)| is_standard_output(path) || is_device(path));
+    let is_binary = |contents: &[u8]| !matches!(FileKind::of(contents), FileKind::Text | FileKind::Empty);
+    if io::stdout().is_terminal()
+        && streams.iter().any(|(path, contents)| is_standard_output(path) && is_binary(contents))
+    {
+        return Err(Failure::usage("standard output is a terminal, and this is not text")
+            .help("name a file, or redirect it"));
+    }
     let mut staged = Vec::new();
     for (path, contents) in files {
         staged.push((path, stage(&resolve(path), contents).map_err(|error| cannot("write", path, &error))?));

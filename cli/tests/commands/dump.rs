@@ -55,3 +55,16 @@ In bytes: 6
     folder.write("torn.bin", &tape[..12]);
     folder.refuses(1, "rtl2dump torn.bin", &["block 1 of the tape, at byte 2 of the file, is cut short"]);
 }
+
+#[test]
+fn a_jump_table_in_an_image_is_not_taken_for_instructions() {
+    let folder = Folder::new();
+    folder.write(
+        "table.mac",
+        "START:\tJMP @2$-2(R0)\n1$:\tHALT\n2$:\t.WORD 1$,START\n\tRTS PC\n\t.END START\n",
+    );
+    folder.run("rtl2x table.mac");
+    folder.run("rtl2link table.obj");
+    let dump = folder.run("rtl2dump --contents table.img");
+    assert_has(&dump, &["HALT\n", ".WORD   1004\n", ".WORD   1000\n", "RTS     PC\n"]);
+}

@@ -128,6 +128,7 @@ fn slips_on_the_command_line_lose_nothing() {
     folder.refuses(2, "rtl2link -o copy.obj hello.obj", &["would overwrite an object"]);
     folder.refuses(2, "rtl2link hello.obj --map hello.rtl", &["would overwrite a source"]);
     folder.refuses(2, "rtl2link hello.obj -o x --elf ./x", &["two outputs"]);
+    folder.refuses(2, "rtl2link hello.obj -o - --map -", &["two outputs"]);
     folder.refuses(2, "rtl2link hello.obj --memory 64K", &["28672"]);
     folder.refuses(2, "rtl2link hello.obj --stack lots", &["such as 500 or 8K"]);
     folder.refuses(1, "rtl2link hello.obj hello.obj", &["RRJOB is defined twice", "only once"]);

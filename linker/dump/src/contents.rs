@@ -1,10 +1,10 @@
 //! A stretch of memory, as instructions or as data.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Write};
 
 use rtl2x_formats::{Relocation, RelocationKind, Section};
-use rtl2x_pdp11_isa::{Instruction, Opcode, Role, number_text};
+use rtl2x_pdp11_isa::{Instruction, Opcode, Operand, Role, number_text};
 
 use crate::names::Names;
 
@@ -61,32 +61,49 @@ impl<'a> Contents<'a> {
             .map(|at| u16::from_le_bytes([self.bytes[at], self.bytes.get(at + 1).copied().unwrap_or(0)]))
     }
 
+    /// Those words, up to the first that the linker has still to fill in.
+    fn plain_words(&self, offset: usize) -> impl Iterator<Item = u16> {
+        let next_reference = self.references.range(offset..).next();
+        self.words(offset).take(next_reference.map_or(usize::MAX, |(at, _)| (at - offset).div_ceil(WORD)))
+    }
+
+    fn zeros(&self, offset: usize) -> usize {
+        self.plain_words(offset).take_while(|&word| word == 0).count()
+    }
+
     fn octal(&self, offset: usize, count: usize) -> String {
         self.words(offset).take(count).map(|word| format!("{word:06o} ")).collect()
     }
 
     pub fn code(&self, out: &mut String) -> fmt::Result {
-        let (mut offset, mut after_jump) = (0, false);
+        let mut offset = 0;
+        // An image has no relocations to show its jump tables. These addresses may be in one.
+        let mut in_tables = BTreeSet::new();
         while let Some(word) = self.words(offset).next() {
             self.labels(offset).iter().try_for_each(|label| writeln!(out, "{label}:"))?;
-            let plain =
-                self.references.range(offset..).next().map_or(usize::MAX, |(at, _)| (at - offset) / WORD);
-            let zeros = self.words(offset).take(plain).take_while(|&word| word == 0).count();
-            let instruction = Instruction::decode(self.address(offset), self.words(offset));
-            // An image has no relocations to show where a jump table is, so we go by appearance.
-            let in_table =
-                after_jump && self.names.is_some() && word % 2 == 0 && self.origin > 0 && self.contains(word);
-            let (words, text) = match (self.references.get(&offset), &instruction) {
-                (Some((RelocationKind::Word, target)), _) => (1, format!(".WORD   {target}")),
-                _ if zeros >= SHORTEST_RUN => (zeros, format!(".BLKW   {zeros:o}")),
-                (_, Some(instruction)) if !in_table => {
-                    (usize::from(instruction.bytes()) / WORD, self.instruction(instruction, offset))
+            let address = self.address(offset);
+            let zeros = self.zeros(offset);
+            let (words, text) = if let Some((RelocationKind::Word, target)) = self.references.get(&offset) {
+                (1, format!(".WORD   {target}"))
+            } else if zeros >= SHORTEST_RUN {
+                (zeros, format!(".BLKW   {zeros:o}"))
+            } else if in_tables.contains(&address) && self.contains(word) {
+                in_tables.insert(self.address(offset + WORD));
+                (1, format!(".WORD   {word:o}"))
+            } else if let Some(instruction) = Instruction::decode(address, self.words(offset)) {
+                if let (Opcode::Jmp, [Operand::IndexDeferred(table, _)]) =
+                    (instruction.opcode, &instruction.operands[..])
+                    && self.references.is_empty()
+                {
+                    // The index may count from 0 or from 1.
+                    in_tables.extend([*table, table.wrapping_add(WORD as u16)]);
                 }
-                _ => (1, format!(".WORD   {word:o}")),
+                (usize::from(instruction.bytes()) / WORD, self.instruction(&instruction, offset))
+            } else {
+                (1, format!(".WORD   {word:o}"))
             };
             let shown = if zeros >= SHORTEST_RUN { 1 } else { words };
-            writeln!(out, " {:06o}  {:21} {text}", self.address(offset), self.octal(offset, shown))?;
-            after_jump = in_table || instruction.is_some_and(|instruction| instruction.opcode == Opcode::Jmp);
+            writeln!(out, " {address:06o}  {:21} {text}", self.octal(offset, shown))?;
             offset += words * WORD;
         }
         Ok(())
@@ -125,10 +142,7 @@ impl<'a> Contents<'a> {
         while offset < self.bytes.len() {
             self.labels(offset).iter().try_for_each(|label| writeln!(out, "{label}:"))?;
             write!(out, " {:06o}  ", self.address(offset))?;
-            let next_reference =
-                self.references.range(offset..).next().map_or(self.bytes.len(), |(&at, _)| at);
-            let room = (next_reference - offset).div_ceil(WORD);
-            let zeros = self.words(offset).take(room).take_while(|&word| word == 0).count();
+            let zeros = self.zeros(offset);
             let words = if let Some((_, target)) = self.references.get(&offset) {
                 writeln!(out, "{target}")?;
                 1
@@ -136,7 +150,7 @@ impl<'a> Contents<'a> {
                 writeln!(out, "{zeros} words of zeros")?;
                 zeros
             } else {
-                let words = self.words(offset).take(room.min(ROW_BYTES / WORD)).count();
+                let words = self.plain_words(offset).take(ROW_BYTES / WORD).count();
                 let row = self.bytes[offset..].iter().take(words * WORD);
                 let characters: String =
                     row.map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' }).collect();

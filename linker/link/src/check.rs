@@ -91,7 +91,10 @@ impl Name<'_> {
         let complex = &self.reached.complex;
         let first = self.authority()?;
         let wanted = complex.description(first)?;
-        let counts = |at: &SymbolRef| *at != first && (self.is_used(*at) || !complex.is_library(at.module));
+        // The library's assembler relies on its descriptions without repeating them.
+        let library_uses_it =
+            self.mentions.iter().any(|&at| complex.is_library(at.module) && self.is_used(at));
+        let counts = |at: &SymbolRef| *at != first && (library_uses_it || !complex.is_library(at.module));
         self.mentions.iter().copied().filter(counts).find_map(|second| {
             let Some(difference) = modes::difference(wanted, complex.description(second)?) else {
                 return self.real_passing(first, second);

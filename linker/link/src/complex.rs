@@ -9,6 +9,7 @@ use crate::{Error, Input, Site};
 const DEFAULT_ENTRIES: [&str; 2] = ["RRJOB", "MAIN"];
 /// The most records that a message shows under a description.
 const RECORDS_SHOWN: usize = 8;
+const LONGEST_LINE: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SymbolRef {
@@ -212,7 +213,15 @@ impl Complex {
         let notation = Notation(description);
         let mut lines = vec![format!("{} {}", symbol.binding.keyword(), notation.brick(&symbol.name))];
         lines.extend(description.records.iter().take(RECORDS_SHOWN).map(|record| notation.record(record)));
+        let lines = lines.into_iter().map(shortened).collect();
         Site { place: format!("{}:{}", description.file, description.line), lines, in_library }
+    }
+}
+
+fn shortened(line: String) -> String {
+    match line.char_indices().nth(LONGEST_LINE) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line,
     }
 }
 

@@ -139,6 +139,7 @@ impl Filler<'_> {
                 Part::Section(at) => drop(indices.insert(at, section)),
                 Part::TaskBrick(at) => {
                     let binding = Binding::Local(Location::Section { section, offset: 0 });
+                    let at = complex.definition(&complex.symbol(at).name).unwrap_or(at);
                     symbols.push(Symbol { binding, ..complex.symbol(at).clone() });
                 }
                 Part::ServiceTable | Part::FirstStack => {}

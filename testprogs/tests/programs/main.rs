@@ -1,4 +1,4 @@
-//! The runner: makes tests of every program under `rtl2/` and `bench/`.
+//! The runner: makes tests of every program under `rtl2/`, `examples/` and `bench/`.
 
 mod build;
 mod faults;
@@ -18,9 +18,8 @@ fn main() -> Result<ExitCode> {
     let commands: &Commands = Box::leak(Box::new(Commands::build()?));
     let use_simh = std::env::var_os("RTL2X_REQUIRE_SIMH").is_some() || simh::is_installed();
     let mut trials = Vec::new();
-    for program in
-        [Program::find("rtl2")?, Program::find("bench")?].into_iter().flatten().collect::<Vec<_>>().leak()
-    {
+    let programs: Result<Vec<_>> = ["rtl2", "examples", "bench"].into_iter().map(Program::find).collect();
+    for program in programs?.leak().iter().flatten() {
         for flags in &program.variants {
             match &program.expectation {
                 Expectation::Runs(run) => trials.extend(runs(commands, program, run, flags, use_simh)),
