@@ -1,0 +1,44 @@
+use rtl2x_abi::{Check, Checks, Cpu};
+use rtl2x_driver::RunTimeLibrary;
+use rtl2x_formats::Binding;
+use rtl2x_library::{defining, modules};
+use rtl2x_linker::Library;
+
+use crate::machine;
+
+const SHARED_BRICKS: [&str; 3] = ["RRERR", "RRSED", "RRSIO"];
+
+/// Each exports what its text seems to, and relies on no name that a program might use otherwise.
+pub fn build(cpu: Cpu) {
+    for module in modules(cpu.machine()) {
+        let mut seeming: Vec<_> = module.exports().collect();
+        assert!(seeming.iter().all(|name| defining(cpu.machine(), name) == Some(module)), "{}", module.name);
+        let built = RunTimeLibrary.module_defining(seeming[0], cpu, Checks::NONE.with(Check::Stack));
+        let mut exported = Vec::new();
+        for symbol in built.unwrap_or_else(|report| panic!("{report}")).unwrap().object.symbols {
+            match symbol.binding {
+                Binding::Export(_) => exported.push(symbol.name),
+                Binding::Local(_) => {}
+                _ => assert!(
+                    symbol.name.starts_with("RR$") || SHARED_BRICKS.contains(&&*symbol.name),
+                    "{symbol:?}"
+                ),
+            }
+        }
+        seeming.retain(|name| cpu.has_floating_point() || !["RR$FPU", "RR$FIXF"].contains(name));
+        seeming.sort_unstable();
+        seeming.dedup();
+        exported.sort_unstable();
+        assert_eq!(exported, seeming, "{}", module.name);
+    }
+}
+
+pub fn hello(cpu: Cpu) {
+    let text = r#"EXT PROC (REF ARRAY BYTE) TWRT; ENT PROC RRJOB (); TWRT("HELLO FROM 1972#10#") ENDPROC"#;
+    for (checks, most) in [("none", 600), ("all", 1500)] {
+        let program = machine::build("hello.rtl", text, cpu, checks);
+        assert_eq!(machine::run(&program, ""), "HELLO FROM 1972\n");
+        let bytes = program.tape().write().len();
+        assert!(bytes <= most, "{bytes} bytes with checks {checks}");
+    }
+}
