@@ -54,7 +54,7 @@ pub fn division(cpu: Cpu, rng: &mut Rng) {
 /// One count in eight is out of range, and need only end.
 pub fn shifts(cpu: Cpu, rng: &mut Rng) {
     let count = |rng: &mut Rng| if rng.u8(..8) == 0 { word(rng) } else { rng.u16(..32) };
-    let short = &cases(rng, |rng| [word(rng), count(rng), word(rng), word(rng)])[..2000];
+    let short = &cases(rng, |rng| [word(rng), count(rng), word(rng), word(rng)]);
     let results = |name| call(name, 2, cpu, short).into_iter().filter(|(case, _)| case[1] < 32);
     for (case, outcome) in results("RR$SHL") {
         let exact = signed(case[0]) << case[1];
@@ -74,7 +74,7 @@ pub fn shifts(cpu: Cpu, rng: &mut Rng) {
     let long = &cases(rng, |rng| {
         let [high, low] = halves(awkward(rng, 32));
         [high, low, count(rng), word(rng)]
-    })[..2000];
+    });
     let results = |name| call(name, 3, cpu, long).into_iter().filter(|(case, _)| case[2] < 32);
     for (case, outcome) in results("RR$LSHL") {
         let exact = signed_long(case) << case[2];

@@ -57,7 +57,7 @@ pub fn against_the_fp11(cpu: Cpu, rng: &mut Rng) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("fp11.img");
     for (name, instruction, _) in OPERATIONS {
-        let cases = &pairs(rng)[..2000];
+        let cases = &pairs(rng);
         let operation = format!(
             "LDFPS #1000\n.IRP R,<R3,R2,R1,R0>\nMOV R,-(SP)\n.ENDM\nLDF (SP)+,AC0\n{instruction} (SP)+,AC0\n\
              STF AC0,-(SP)\nMOV (SP)+,R0\nMOV (SP)+,R1"

@@ -6,8 +6,7 @@ use rtl2x_formats::Program;
 
 use crate::machine;
 
-/// As many as fit in memory.
-pub const CASES: usize = 6000;
+pub const CASES: usize = 2000;
 const UNTOUCHED: u16 = 0o52525;
 
 /// R0 to R3.

@@ -20,11 +20,13 @@ pub struct Settings {
     pub holds_local_block: bool,
     /// `.ENABL GBL`
     pub imports_undefined: bool,
+    /// `.ENABL AMA`: a plain address is absolute, not relative to the program counter.
+    pub prefers_absolute: bool,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { radix: 8, holds_local_block: false, imports_undefined: false }
+        Settings { radix: 8, holds_local_block: false, imports_undefined: false, prefers_absolute: false }
     }
 }
 
@@ -149,12 +151,13 @@ impl Parser<'_> {
                 self.pass.settings.holds_local_block = is_on;
             }
             "GBL" => self.pass.settings.imports_undefined = is_on,
+            "AMA" => self.pass.settings.prefers_absolute = is_on,
             "ABS" if is_on => {
                 self.refuse_inline(span, "an absolute section")?;
                 self.absolute_section();
             }
             // None of these changes what a correct program does.
-            "ABS" | "AMA" | "CRF" | "LC" | "LCM" | "PNC" | "REG" => {}
+            "ABS" | "CRF" | "LC" | "LCM" | "PNC" | "REG" => {}
             _ => return Err(Diagnostic::error(span, format!("the assembler has no option {name}"))),
         }
         Ok(())

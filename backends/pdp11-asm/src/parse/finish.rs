@@ -11,7 +11,9 @@ use crate::{Item, Pdp11, Section};
 
 impl Parser<'_> {
     pub(super) fn finish_inline(mut self) -> Result<Vec<Item>, Vec<Diagnostic>> {
-        self.align(0, Span::default()).map_err(|error| vec![error])?;
+        let passed = self.pass.output.part().passed.len();
+        let span = Span::default();
+        self.leave_room(passed, span).and_then(|()| self.align(0, span)).map_err(|error| vec![error])?;
         let mut part = self.pass.output.parts.swap_remove(0);
         frame::correct(&mut part.section, &self.pass.locals)?;
         Ok(part.finish().items)
@@ -101,7 +103,8 @@ impl Parser<'_> {
 impl Part {
     /// Marks the branches that must not grow: those in a measured stretch, and those in a table.
     fn finish(self) -> Section {
-        let Part { mut section, mut measured, .. } = self;
+        let Part { mut section, mut measured, passed, .. } = self;
+        section.items.extend((!passed.is_empty()).then(|| Item::Bytes(passed.into_iter().rev().collect())));
         measured.sort_by_key(|range| range.start);
         let mut measured = measured.into_iter().peekable();
         let mut measured_until = 0;

@@ -97,7 +97,12 @@ impl Parser<'_> {
             },
             Field::Floating if cursor.eat('#') => self.floating_immediate(cursor).map(Operand::Immediate),
             Field::General(_) | Field::Floating if cursor.eat('@') => self.deferred(cursor),
-            Field::General(_) | Field::Floating => self.direct(cursor),
+            Field::General(_) | Field::Floating => Ok(match self.direct(cursor)? {
+                Operand::Relative(address) if self.pass.settings.prefers_absolute => {
+                    Operand::Absolute(address)
+                }
+                operand => operand,
+            }),
         }
     }
 

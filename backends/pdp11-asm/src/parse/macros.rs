@@ -230,7 +230,7 @@ impl Parser<'_> {
         outcome.map(|()| is_whole)
     }
 
-    fn charge(&mut self, characters: usize, span: Span) -> Parsed<()> {
+    pub(super) fn charge(&mut self, characters: usize, span: Span) -> Parsed<()> {
         self.pass.expansion.characters += characters;
         if self.pass.expansion.characters <= MOST_EXPANDED {
             return Ok(());

@@ -26,6 +26,30 @@ pub struct Part {
     pub bytes: usize,
     /// Stretches whose length the source has used as a number.
     pub measured: Vec<Range<i32>>,
+    /// Bytes that the location has gone back over, the last first. They stay unless overwritten.
+    pub passed: Vec<u8>,
+}
+
+impl Part {
+    /// Goes back over one byte, if the last item is plain data.
+    fn step_back(&mut self) -> Option<()> {
+        let items = &mut self.section.items;
+        let mut bytes = match std::iter::from_fn(|| items.pop())
+            .find(|item| !matches!(item, Item::Source(_)))?
+        {
+            Item::Bytes(bytes) => bytes,
+            Item::Zeros(count) => vec![0; usize::from(count)],
+            Item::Word(Expression { origin: Origin::Zero, offset }) => (offset as u16).to_le_bytes().into(),
+            other => {
+                items.push(other);
+                return None;
+            }
+        };
+        self.passed.extend(bytes.pop());
+        self.bytes -= 1;
+        items.extend((!bytes.is_empty()).then_some(Item::Bytes(bytes)));
+        Some(())
+    }
 }
 
 #[derive(Default)]
@@ -46,7 +70,7 @@ impl Output {
 
     fn start(&mut self, name: &str, kind: SectionKind) -> usize {
         let section = Section { name: name.to_owned(), kind, items: Vec::new() };
-        self.parts.push(Part { section, bytes: 0, measured: Vec::new() });
+        self.parts.push(Part { section, bytes: 0, measured: Vec::new(), passed: Vec::new() });
         self.by_name.insert(name.to_owned(), self.parts.len() - 1);
         self.select(self.parts.len() - 1)
     }
@@ -67,7 +91,7 @@ impl Output {
         self.current.unwrap_or_else(|| self.resume(UNNAMED, SectionKind::Code))
     }
 
-    fn part(&mut self) -> &mut Part {
+    pub fn part(&mut self) -> &mut Part {
         let index = self.index();
         &mut self.parts[index]
     }
@@ -91,6 +115,7 @@ impl Parser<'_> {
         let mark = (!std::mem::replace(&mut output.is_marked, true)).then_some(Item::Source(span));
         let part = output.part();
         part.bytes += item.size::<Pdp11>();
+        part.passed.truncate(part.passed.len().saturating_sub(item.size::<Pdp11>()));
         part.section.items.extend(mark);
         match (part.section.items.last_mut(), item) {
             (Some(Item::Bytes(earlier)), Item::Bytes(bytes)) => earlier.extend(bytes),
@@ -103,11 +128,15 @@ impl Parser<'_> {
     }
 
     pub(super) fn emit_bytes(&mut self, bytes: &[u8]) -> Parsed<()> {
-        self.emit(Item::Bytes(bytes.to_vec()))
+        if bytes.is_empty() { Ok(()) } else { self.emit(Item::Bytes(bytes.to_vec())) }
     }
 
     /// Room in an absolute section is not loaded, so what the linker puts there is left alone.
     pub(super) fn leave_room(&mut self, bytes: usize, span: Span) -> Parsed<()> {
+        let passed = &self.pass.output.part().passed;
+        let kept: Vec<_> = passed.iter().rev().take(bytes).copied().collect();
+        self.emit_bytes(&kept)?;
+        let bytes = bytes - kept.len();
         let start = self.absolute_location();
         match u16::try_from(bytes + usize::from(start.unwrap_or(0))) {
             Err(_) => Err(past_memory(span)),
@@ -136,17 +165,33 @@ impl Parser<'_> {
 
     pub(super) fn move_location(&mut self, value: Value, span: Span) -> Parsed<()> {
         let target = value.plain(span)?;
-        if let (Some(_), Origin::Zero) = (self.absolute_location(), target.origin) {
+        if let (Some(location), Origin::Zero) = (self.absolute_location(), target.origin) {
+            let ahead = usize::from((target.offset as u16).wrapping_sub(location));
+            let back = usize::from(location.wrapping_sub(target.offset as u16));
+            if ahead <= self.pass.output.part().passed.len() {
+                return self.leave_room(ahead, span);
+            }
+            if back <= self.pass.output.part().bytes {
+                return self.go_back(back, span);
+            }
             self.pass.output.start(ABSOLUTE, SectionKind::Absolute(target.offset as u16));
             return Ok(());
         }
         match self.distance(Expression { origin: Origin::Here, offset: 0 }, target) {
             _ if value == Value::Unknown => Ok(()),
             Some(bytes @ 0..) => self.leave_room(bytes as usize, span),
-            Some(_) => Err(Diagnostic::error(span, "the location can only move forwards")),
+            Some(bytes) => self.go_back(bytes.unsigned_abs() as usize, span),
             None => Err(Diagnostic::error(span, "this address is not in the current section")
                 .help("to load at a fixed address, put .ASECT first")),
         }
+    }
+
+    fn go_back(&mut self, bytes: usize, span: Span) -> Parsed<()> {
+        self.charge(bytes, span)?;
+        let part = self.pass.output.part();
+        let refusal =
+            || Diagnostic::error(span, "the location can go back only over numbers and text, with no label");
+        (0..bytes).try_for_each(|_| part.step_back().ok_or_else(refusal))
     }
 
     pub(super) fn absolute_section(&mut self) {

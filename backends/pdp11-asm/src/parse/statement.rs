@@ -10,6 +10,16 @@ use super::cursor::{Cursor, Line, Unit};
 use super::names::opcode_named;
 use super::{Parsed, Parser};
 
+const OF_OTHER_MODELS: [(&str, u16); 7] = [
+    ("MFPS", 0o106700),
+    ("MTPS", 0o106400),
+    ("MFPT", 0o000007),
+    ("FADD", 0o075000),
+    ("FSUB", 0o075010),
+    ("FMUL", 0o075020),
+    ("FDIV", 0o075030),
+];
+
 /// A text that is being read: the file, or one expansion.
 pub struct Block<'a> {
     pub lines: slice::Iter<'a, Line>,
@@ -114,6 +124,13 @@ impl Parser<'_> {
         let goes_on = cursor.at_end() || cursor.peek().is_some_and(|next| "+-*/&!,".contains(next));
         if goes_on && (self.previous.is_none() || self.find(name).is_some()) {
             return Ok(());
+        }
+        if let Some((_, bits)) = OF_OTHER_MODELS.iter().find(|(other, _)| *other == name) {
+            return Err(Diagnostic::error(
+                span,
+                format!("{name} belongs to a PDP-11 that --cpu cannot name"),
+            )
+            .help(format!("for a machine that has it, write .WORD {bits:06o} plus the operand's bits")));
         }
         let error = Diagnostic::error(span, format!("{name} is not an instruction, a directive or a macro"));
         if self.pass.errors.len() >= super::MOST_ERRORS {

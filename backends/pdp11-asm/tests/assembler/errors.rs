@@ -23,6 +23,7 @@ START:  .BYTE   400
         .ENDM
         PUSH    R0
         RTS     PC  GO HOME
+        MTPS    #340
         .IF     NE 1
 ";
     insta::assert_snapshot!(try_assemble(text, Cpu::Pdp11_20).unwrap_err());
@@ -35,6 +36,7 @@ fn nothing_runs_away() {
         (".REPT 77777\n.REPT 77777\n.ENDR\n.ENDR", "characters of text"),
         (".MACRO A X\nA <X X X X>\n.ENDM\nA 1", "characters of text"),
         (".REPT 77777\n1,2\n.ENDR", "past the 64 KB"),
+        (".REPT 77777\n.BLKB 70000\n.=.-70000\n.ENDR", "characters of text"),
         (".BLKW 100000", "past the 64 KB"),
         (".ASECT\n.=177776\n1,2", "past the 64 KB"),
         ("A=B\nB=A\n.WORD A", "in terms of itself"),

@@ -164,3 +164,18 @@ fn sections_are_resumed_by_name() {
         ]
     );
 }
+
+#[test]
+fn the_location_can_go_back_to_change_data() {
+    for start in ["", ".ASECT\n.=1000\n"] {
+        let object = assemble(&format!("{start}.ASCII /ABCD/\n.WORD 5\n.=.-6\n.BYTE 1\n.=.+2\n.BYTE 2"));
+        assert_eq!(object.sections[0].contents, b"\x01BC\x02\x05\0");
+        let errors = try_assemble(&format!("{start}NOP\n.=.-2\nHALT"), Cpu::Pdp11_20).unwrap_err();
+        assert!(errors.contains("can go back only"), "{errors}");
+    }
+}
+
+#[test]
+fn addresses_can_be_made_absolute() {
+    assert_eq!(words(".ENABL AMA\nX: CLR 100\nCLR @X\nBR X"), [0o5037, 0o100, 0o5077, 0o177770, 0o773]);
+}
