@@ -48,6 +48,11 @@ fn main() {
         trials.push(trial(format!("hello is small on the {cpu}"), |cpu, _| modules::hello(cpu), cpu));
     }
     trials.push(trial("mathematics is within two units".into(), mathematics::accuracy, Cpu::Pdp11_45));
+    trials.push(trial(
+        "the stack has its reserve".into(),
+        |cpu, _| modules::stack_reserve(cpu),
+        Cpu::Pdp11_20,
+    ));
     let has_simh = std::env::var_os("RTL2X_REQUIRE_SIMH").is_some() || testprogs::simh::is_installed();
     for cpu in [Cpu::Pdp11_20, Cpu::Pdp11_40] {
         trials.push(trial(

@@ -1,6 +1,6 @@
-use rtl2x_abi::{Check, Checks, Cpu};
+use rtl2x_abi::{Check, Checks, Cpu, runtime};
 use rtl2x_driver::RunTimeLibrary;
-use rtl2x_formats::Binding;
+use rtl2x_formats::{Binding, SectionKind};
 use rtl2x_library::{defining, modules};
 use rtl2x_linker::Library;
 
@@ -41,4 +41,15 @@ pub fn hello(cpu: Cpu) {
         let bytes = program.tape().write().len();
         assert!(bytes <= most, "{bytes} bytes with checks {checks}");
     }
+}
+
+/// The assembler source has its own copy of the figure that compiled code relies on.
+pub fn stack_reserve(cpu: Cpu) {
+    let program = machine::build("limit.mac", ".GLOBL RR$LIMIT\nRRJOB:: TST RR$LIMIT", cpu, "none");
+    let (_, limit) = program.sections().find(|(_, section)| section.name == runtime::STACK_LIMIT).unwrap();
+    let is_stack = |kind| matches!(kind, SectionKind::Stack { .. });
+    let (lowest, _) = program.sections().find(|(_, section)| is_stack(section.kind)).unwrap();
+    assert!(
+        u16::from_le_bytes([limit.contents[0], limit.contents[1]]) > lowest + runtime::STACK_RESERVE + 64
+    );
 }
