@@ -40,7 +40,15 @@ pub struct Record<'a> {
 pub struct Field<'a> {
     pub name: Name<'a>,
     pub shape: Shape<'a>,
+    /// Of its name.
+    pub mode: Mode<'a>,
     pub offset: u32,
+}
+
+impl<'a> Field<'a> {
+    pub fn unknown(name: Name<'a>) -> Field<'a> {
+        Field { name, shape: Shape::single(Mode::Unknown), mode: Mode::Unknown, offset: 0 }
+    }
 }
 
 pub struct Brick<'a> {

@@ -4,7 +4,7 @@ use rtl2x_source::Diagnostic;
 
 use super::names::Meaning;
 use super::{Checker, counted};
-use crate::layout::{Shape, whole_words};
+use crate::layout::whole_words;
 use crate::mode::Mode;
 use crate::program::{Brick, BrickId, BrickKind, Field, Home, Record, Variable, VariableId};
 use crate::syntax::{self, Declaration, ModuleItem, Name, Prefix, TypeKind};
@@ -116,7 +116,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn declare_variable(&mut self, name: Name<'a>, brick: BrickId, brick_is_repeat: bool) -> VariableId {
-        let field = Field { name, shape: Shape::single(Mode::Unknown), offset: 0 };
+        let field = Field::unknown(name);
         let id =
             self.program.variables.push(Variable { field, brick, initial: None, rows_can_change: false });
         if !(brick_is_repeat && self.names.get(name.text).is_some()) {

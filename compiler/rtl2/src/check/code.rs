@@ -51,9 +51,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn unhosted(&mut self, name: Name<'a>) -> Option<CodeItem<'a>> {
-        let owner = || self.components.keys().filter(|(_, own)| *own == name.text).map(|&(id, _)| id).min();
         let host = match self.names.get(name.text) {
-            None if !self.report.is_full() => owner().map(|id| self.program.records[id].name),
+            None => self.owners.get(name.text).map(|&id| self.program.records[id].name),
             Some((Meaning::Variable(id), _)) => {
                 Some(self.program.bricks[self.program.variables[id].brick].name)
             }

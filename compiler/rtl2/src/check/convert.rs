@@ -7,7 +7,7 @@ use crate::mode::{BYTE, FRAC, Fixed, INT, Mode, Plain, REAL};
 use crate::program::{Expression, Head, Operation};
 
 impl<'a> Expression<'a> {
-    /// Its mode as a programmer thinks of it, for whom `INT I` makes `I` an INT.
+    /// Its mode as a programmer thinks of it, for whom `INT I` makes `I` an INT, and 1 is an INT too.
     pub(super) fn written_mode(&self) -> Mode<'a> {
         let is_reference_value = match (self.steps.last(), &self.head) {
             (Some(step), _) => matches!(step.operation, Operation::Fetch),
@@ -15,6 +15,7 @@ impl<'a> Expression<'a> {
         };
         match self.mode() {
             Mode::Ref(&named) if !is_reference_value => named,
+            Mode::Plain(BYTE) if self.as_number().is_some() => Mode::Plain(INT),
             mode => mode,
         }
     }
@@ -109,8 +110,7 @@ impl<'a> Checker<'a, '_> {
 
     fn mismatch(&mut self, expression: &Expression<'a>, wanted: Mode<'a>, destination: Option<Span>) {
         let found = match (expression.mode().irreducible(), wanted) {
-            (Mode::Plain(BYTE), _) if expression.as_number().is_some() => Mode::Plain(INT),
-            (found @ Mode::Plain(_), Mode::Plain(_)) => found,
+            (Mode::Plain(_), Mode::Plain(_)) => expression.written_mode().irreducible(),
             _ => expression.written_mode(),
         };
         let (found_name, wanted_name) = (found.with_article(), wanted.with_article());

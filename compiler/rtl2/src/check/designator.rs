@@ -30,9 +30,7 @@ impl<'a> Checker<'a, '_> {
     fn named(&mut self, Designator { name, suffixes }: Designator<'a>) -> Option<Expression<'a>> {
         let (head, mode) = match self.look_up(name)? {
             Meaning::Local(id) => (Head::Local(id), self.reference_to(self.procedure.locals[id].mode)),
-            Meaning::Variable(id) => {
-                (Head::Variable(id), self.mode_of_name(self.program.variables[id].field.shape))
-            }
+            Meaning::Variable(id) => (Head::Variable(id), self.program.variables[id].field.mode),
             Meaning::Label(id) => (Head::Label(id), Mode::Label),
             Meaning::Brick(id) => match (&self.program.bricks[id].kind, suffixes) {
                 (&BrickKind::Procedure(mode), [Suffix::List(..), ..]) => {
@@ -85,7 +83,7 @@ impl<'a> Checker<'a, '_> {
             }
             (Suffix::Selector(name), Mode::Ref(&Mode::Record(&(record, _)))) => {
                 let number = self.component(record, name)?;
-                let mode = self.mode_of_name(self.program.records[record].components[number].shape);
+                let mode = self.program.records[record].components[number].mode;
                 return Some(self.fetch_fully(base).then(Operation::Select(record, number), mode, name.span));
             }
             (Suffix::List(..), _) => self.wrong_base(&base, "is neither an array nor a procedure"),

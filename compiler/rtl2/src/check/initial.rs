@@ -75,9 +75,7 @@ impl<'a> Checker<'a, '_> {
             Some(short) if noun == "character" => {
                 format!("every element needs one: `#32({short})#` adds spaces")
             }
-            Some(short) => {
-                format!("every element needs one: `({short})` after a value repeats it that often")
-            }
+            Some(_) => "every element needs one; a factor repeats a value, as in `(1, 0 (9))`".to_owned(),
             None => format!("make the length {given}, or give fewer"),
         };
         self.error_with_cure(value.span, message, cure);
@@ -246,7 +244,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn dereferences<T>(&mut self, span: Span) -> Option<T> {
-        let cure = "name the thing itself, or assign this in a procedure; the rows of an array are reached by references too";
+        let cure = "name the thing itself or assign this in a procedure, as a row of an array must be";
         self.error_with_cure(
             span,
             "an initial value in a data brick cannot use the contents of a variable",

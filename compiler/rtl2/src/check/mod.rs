@@ -44,6 +44,7 @@ pub fn check<'a>(
         program: Program::default(),
         names: names::Names::default(),
         components: FxHashMap::default(),
+        owners: FxHashMap::default(),
         pool: FxHashMap::default(),
         procedure: block::Procedure::new(Mode::Nothing),
         depth: 0,
@@ -64,6 +65,8 @@ struct Checker<'a, 'r> {
     names: names::Names<'a>,
     /// The number of each component in its record.
     components: FxHashMap<(RecordId, &'a str), usize>,
+    /// For each component's name, a record that has it.
+    owners: FxHashMap<&'a str, RecordId>,
     pool: FxHashMap<&'a [u8], StringId>,
     /// The one whose body is being checked.
     procedure: block::Procedure<'a>,

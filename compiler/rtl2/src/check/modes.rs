@@ -167,10 +167,10 @@ impl<'a> Checker<'a, '_> {
             let message =
                 format!("`{}` takes its brick or record past the limit of {limit} bytes", name.text);
             self.error_with_cure(name.span, message, "no machine of ours has more memory than that");
-            return Field { name, shape: Shape::single(Mode::Unknown), offset };
+            return Field::unknown(name);
         }
         *end = offset + bytes;
-        Field { name, shape, offset }
+        Field { name, shape, mode: self.mode_of_name(shape), offset }
     }
 
     pub(super) fn define_record(&mut self, id: RecordId, specifications: &[Specification<'a>]) {
@@ -187,6 +187,7 @@ impl<'a> Checker<'a, '_> {
                 if let Some(other) = self.components.insert((id, name.text), components.len()) {
                     self.declared_twice(name, components[other].name.span);
                 }
+                self.owners.insert(name.text, id);
                 components.push(self.place(name, shape, &mut end));
             }
         }

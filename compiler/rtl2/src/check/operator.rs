@@ -156,7 +156,7 @@ impl<'a> Checker<'a, '_> {
             _ => dyadic_rows(operator.symbol).iter().copied().find(fits),
         };
         let Some([first, second, result]) = row else {
-            let [one, other] = [one, other].map(|plain| Mode::Plain(plain).with_article());
+            let [one, other] = [&left, &right].map(|side| side.written_mode().irreducible().with_article());
             let message = format!("`{}` cannot take {one} and {other}", operator.symbol.spelling());
             let error = Diagnostic::error(operator.span, message).help(demands(operator.symbol));
             self.report.add(left.labelled(right.labelled(error)));

@@ -233,6 +233,14 @@ impl<'a> Lexer<'a, '_> {
 
     fn stray(&mut self, start: usize, character: char) {
         self.take_while(|next| next == character);
+        // What stands between curly quotes is not worth reading.
+        if matches!(character, '‘' | '“') {
+            let end =
+                self.rest().char_indices().find(|&(_, next)| matches!(next, '’' | '”' | '\n' | '‘' | '“'));
+            if let Some((length, closing @ ('’' | '”'))) = end {
+                self.at += length + closing.len_utf8();
+            }
+        }
         let error = stray_character(self.since(start), character, "RTL/2");
         if character.is_whitespace() { self.report.add(error) } else { self.push_faulty(error) }
     }

@@ -18,9 +18,6 @@ pub(super) fn error(
 ) -> Diagnostic {
     let found = items[failure.at];
     let before = &items[..failure.at];
-    if let Some(error) = known_mistake(before, found, failure) {
-        return error;
-    }
     let mismatch = |item: Item, wanted: &str| {
         Diagnostic::error(item.span, format!("expected {wanted}, but found {}", describe(source, item)))
     };
@@ -55,8 +52,9 @@ pub(super) fn error(
 }
 
 /// The habits of other languages, and rules that a list of expected items would not convey.
-fn known_mistake(before: &[Item], found: Item, failure: &Failure) -> Option<Diagnostic> {
+pub(super) fn known_mistake(items: &[Item], failure: &Failure) -> Option<Diagnostic> {
     use Symbol::*;
+    let (before, found) = (&items[..failure.at], items[failure.at]);
     let error = |message: &str, cure: &str| Some(Diagnostic::error(found.span, message).help(cure));
     let last = before.last().map(|item| item.token);
     let second_last = before.len().checked_sub(2).and_then(|at| before[at].symbol());

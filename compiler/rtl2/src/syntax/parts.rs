@@ -109,8 +109,9 @@ impl<'a> Parser<'a, '_> {
             if self.is_echo(&items, &failure) {
                 break;
             }
-            let repair = repair::find(&items, &failure, &mut self.budget);
-            self.report.add(explain::error(self.source, &items, &failure, repair));
+            let known = explain::known_mistake(&items, &failure);
+            let repair = repair::find(&items, &failure, known.is_some(), &mut self.budget);
+            self.report.add(known.unwrap_or_else(|| explain::error(self.source, &items, &failure, repair)));
             match repair {
                 Some(Repair::KeywordAsName(_, keyword)) => {
                     self.keywords_as_names.insert(keyword);

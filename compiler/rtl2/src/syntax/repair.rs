@@ -65,13 +65,21 @@ impl Repair {
             Repair::Replace(_, symbol) => {
                 symbol.is_keyword() || matches!(symbol, Symbol::Becomes | Symbol::Equal)
             }
-            Repair::Delete(at) => matches!(items[at].token, Token::Directive(_) | Token::Title(_)),
-            Repair::InsertOperand(_) | Repair::KeywordAsName(..) | Repair::SkipStatement(..) => false,
+            _ => false,
         }
     }
 }
 
-pub(super) fn find(items: &[Item], failure: &Failure, budget: &mut usize) -> Option<Repair> {
+/// A mistake that `is_known` is more than a slip of one item, so no such repair is tried.
+pub(super) fn find(items: &[Item], failure: &Failure, is_known: bool, budget: &mut usize) -> Option<Repair> {
+    // Whatever the repair, the part is then read again.
+    *budget = budget.checked_sub(items.len() + TRIAL_COST)?;
+    if is_known {
+        return skip_statement(items, failure.at);
+    }
+    if let Some(keyword) = declared_keyword(items, failure) {
+        return Some(Repair::KeywordAsName(failure.at, keyword));
+    }
     let mut arena = Bump::new();
     let mut best = None;
     let mut furthest = failure.at + LEAST_PROGRESS - 1;
@@ -86,7 +94,18 @@ pub(super) fn find(items: &[Item], failure: &Failure, budget: &mut usize) -> Opt
             (best, furthest) = (Some(repair), reached);
         }
     }
-    best.or_else(|| skip_statement(items, failure.at).filter(|_| *budget > items.len()))
+    best.or_else(|| skip_statement(items, failure.at))
+}
+
+/// A keyword that stands where only a name can. No trial would get far, since its uses follow.
+fn declared_keyword(items: &[Item], failure: &Failure) -> Option<Symbol> {
+    use Symbol::{Becomes, Close, Comma, Open, Semicolon};
+    let keyword =
+        items[failure.at].symbol().filter(|&symbol| symbol.is_keyword() && !is_structural(symbol))?;
+    let ends_name =
+        matches!(items.get(failure.at + 1)?.symbol()?, Semicolon | Comma | Becomes | Close | Open);
+    (ends_name && failure.expects("name") && !failure.expects("number") && !failure.expects(";"))
+        .then_some(keyword)
 }
 
 /// The likeliest first, since it wins among equals.
@@ -111,7 +130,7 @@ fn candidates(items: &[Item], failure: &Failure) -> Vec<Repair> {
         Some(End | Rep | EndBlock | EndProc | EndData) => &[End, Rep, EndBlock, EndProc, EndData],
         _ => &[],
     };
-    let missing = [Semicolon, Then, Do, Close, Comma, End, Rep, EndBlock, Of, To, Open, Becomes, Plus];
+    let missing = [Semicolon, Then, Do, Close, Comma, End, Rep, EndBlock, Of, To, Becomes, Plus];
     let missing = missing.iter().filter(expected).filter(|&&symbol| symbol != Plus || failure.expects("*"));
     repairs.extend(missing.map(|&symbol| Repair::Insert(at, symbol)));
     repairs.extend(confused.iter().filter(expected).map(|&symbol| Repair::Replace(at, symbol)));
@@ -130,6 +149,7 @@ fn candidates(items: &[Item], failure: &Failure) -> Vec<Repair> {
     if at + 1 < items.len() {
         repairs.push(Repair::Delete(at));
     }
+    repairs.extend([Open].iter().filter(expected).map(|&symbol| Repair::Insert(at, symbol)));
     repairs
 }
 
