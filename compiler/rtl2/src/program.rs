@@ -259,6 +259,10 @@ impl<'a> Expression<'a> {
     /// Adds a step, whose own text is at `span`.
     pub fn then(mut self, operation: Operation<'a>, mode: Mode<'a>, span: Span) -> Expression<'a> {
         self.span = self.span.to(span);
+        // Most expressions have one step, and a long module has millions of them.
+        if self.steps.is_empty() {
+            self.steps.reserve_exact(1);
+        }
         self.steps.push(Step { operation, mode, span });
         self
     }

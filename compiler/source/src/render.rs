@@ -1,6 +1,6 @@
 //! Puts diagnostics into the forms that people and editors read.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 use serde_json::json;
 
 use crate::{Diagnostic, Severity, Source, Span};
@@ -10,6 +10,9 @@ pub const MOST_SHOWN: usize = 50;
 
 /// A message may quote a name or a number of any length.
 const LONGEST_MESSAGE: usize = 400;
+
+/// In bytes. The renderer's time grows with the text that it is given, shown or not.
+const LONGEST_SNIPPET: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -80,16 +83,42 @@ fn severity(diagnostic: &Diagnostic) -> &'static str {
     }
 }
 
+/// A span and the words to show under it.
+type Mark = (Span, Option<String>);
+
 fn human(source: &Source, diagnostic: &Diagnostic, colour: bool) -> String {
     let primary = source.clamp(diagnostic.span);
-    let mut marks: Vec<(Span, Option<String>)> =
+    let mut marks: Vec<Mark> =
         diagnostic.labels.iter().map(|(span, text)| (source.clamp(*span), Some(words(text)))).collect();
     if marks.iter().all(|&(span, _)| span != primary) {
         marks.push((primary, None));
     }
-    let whole = marks.iter().fold(primary, |whole, &(span, _)| whole.to(span));
+    let snippets = match snippet(source, &marks, primary) {
+        Some(together) => vec![together],
+        None => {
+            marks.sort_by_key(|&(span, _)| span != primary);
+            let mut apart = marks.chunks(1).map(|mark| snippet(source, mark, primary));
+            let Some(first) = apart.next().flatten() else { return short(source, diagnostic) };
+            std::iter::once(first).chain(apart.flatten()).collect()
+        }
+    };
+    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
+    let group = level
+        .primary_title(words(&diagnostic.message))
+        .elements(snippets)
+        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(words(help))));
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.render(&[group]) + "\n"
+}
+
+/// The lines from the first mark to the last, unless they are too long to show.
+fn snippet<'m>(source: &Source, marks: &'m [Mark], primary: Span) -> Option<Snippet<'m, Annotation<'m>>> {
+    let whole = marks.iter().map(|&(span, _)| span).reduce(Span::to)?;
     let first_line = source.line(whole.start);
     let lines = source.line_span(first_line).to(source.line_span(source.line(whole.end)));
+    if lines.range().len() > LONGEST_SNIPPET {
+        return None;
+    }
     // The renderer shows pictures for the ASCII controls only. `¿` is as long as the others.
     let text = source.slice(lines).replace(|c: char| c.is_control() && !c.is_ascii(), "¿");
     let annotations = marks.iter().map(|(span, label)| {
@@ -97,17 +126,8 @@ fn human(source: &Source, diagnostic: &Diagnostic, colour: bool) -> String {
         let within = Span { start: span.start - lines.start, end: span.end - lines.start };
         kind.span(within.range()).label(label.as_deref())
     });
-    let snippet = Snippet::source(&text)
-        .line_start(first_line as usize)
-        .path(printable(source.name()))
-        .annotations(annotations);
-    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
-    let group = level
-        .primary_title(words(&diagnostic.message))
-        .element(snippet)
-        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(words(help))));
-    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[group]) + "\n"
+    let snippet = Snippet::source(text).line_start(first_line as usize).path(printable(source.name()));
+    Some(snippet.annotations(annotations))
 }
 
 fn short(source: &Source, diagnostic: &Diagnostic) -> String {
@@ -171,6 +191,18 @@ mod tests {
                 assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
             }
         }
+    }
+
+    #[test]
+    fn only_lines_of_a_sensible_length_are_quoted() {
+        let end = LONGEST_SNIPPET + 1;
+        let error = Diagnostic::error(Span::new(end, end + 1), "twice").label(Span::new(0, 1), "first");
+        let shown = |between: &str| {
+            let source = Source::new("a", &format!("X{}X", between.repeat(LONGEST_SNIPPET)));
+            render(&source, std::slice::from_ref(&error), FORMATS[0])
+        };
+        assert!(shown("\n").contains("--> a:50001:1") && shown("\n").contains("- first"));
+        assert_eq!(shown(" "), "a:1:50002: error: twice\n");
     }
 
     #[test]

@@ -149,7 +149,9 @@ fn candidates(items: &[Item], failure: &Failure) -> Vec<Repair> {
     if at + 1 < items.len() {
         repairs.push(Repair::Delete(at));
     }
-    repairs.extend([Open].iter().filter(expected).map(|&symbol| Repair::Insert(at, symbol)));
+    if failure.expects("(") && !failure.expects("number") {
+        repairs.push(Repair::Insert(at, Open));
+    }
     repairs
 }
 
