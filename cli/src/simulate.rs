@@ -80,6 +80,11 @@ pub fn run(image: &Image, sources: &[&Path], cpu: Cpu, options: &Options) -> Res
         [&options.punch, &options.printer].into_iter().flatten().map(AsRef::as_ref).collect();
     files::check_outputs(&inputs, &outputs)?;
 
+    if let Some(needed) = image.cpu().filter(|&needed| needed > cpu) {
+        print_error(&format!(
+            "warning: the image is for the {needed}, and may use instructions that the {cpu} lacks\n"
+        ));
+    }
     let settings = settings(cpu, options);
     let mut machine = load(image, settings, options.start)?;
     let mut host = ProcessHost::open(settings, options)?;

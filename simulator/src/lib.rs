@@ -7,6 +7,7 @@ mod host;
 pub mod pdp11;
 mod simulator;
 pub mod text;
+mod timekeeper;
 mod trace;
 mod typist;
 

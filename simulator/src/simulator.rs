@@ -88,7 +88,7 @@ impl fmt::Display for TrapTaken {
 pub enum Stop {
     Halted {
         address: u16,
-        /// The trap that led straight to the halt, as one with no handler does.
+        /// The trap that led straight to the halt, for want of a handler.
         after: Option<TrapTaken>,
     },
     /// As many instructions as were allowed have been executed.

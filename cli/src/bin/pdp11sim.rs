@@ -4,9 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rtl2x::failure::{self, Failure};
-use rtl2x::{files, simulate};
+use rtl2x::{files, one_of, simulate};
 use rtl2x_abi::{Cpu, Machine};
 
 /// Runs an image from rtl2link, or anyone's absolute-loader tape, on a simulated PDP-11.
@@ -14,22 +13,21 @@ use rtl2x_abi::{Cpu, Machine};
 /// Standard input and output are the machine's console. On a terminal, control-E stops the run.
 #[derive(Parser)]
 #[command(name = "pdp11sim", version)]
+#[command(after_help = "Examples:\n  pdp11sim complex.img\n  pdp11sim --cpu 11/20 --start 16104 basic.ptap")]
 struct Arguments {
     /// The image or tape
     image: PathBuf,
 
     /// The processor [default: the image's, else 11/45]
-    #[arg(long, value_parser = cpu_parser())]
+    #[arg(long, value_parser = one_of(cpus()))]
     cpu: Option<Cpu>,
 
     #[command(flatten)]
     options: simulate::Options,
 }
 
-fn cpu_parser() -> impl TypedValueParser<Value = Cpu> {
-    let cpus = || Cpu::ALL.into_iter().filter(|cpu| cpu.machine() == Machine::Pdp11);
-    PossibleValuesParser::new(cpus().map(Cpu::name))
-        .try_map(move |name| cpus().find(|cpu| cpu.name() == name).ok_or("no such processor"))
+fn cpus() -> impl Iterator<Item = (&'static str, Cpu)> {
+    Cpu::ALL.into_iter().filter(|cpu| cpu.machine() == Machine::Pdp11).map(|cpu| (cpu.name(), cpu))
 }
 
 fn run(arguments: Arguments) -> Result<u8, Failure> {

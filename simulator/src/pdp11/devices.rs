@@ -2,8 +2,9 @@
 //! LP11 printer, the switch register, and the 11/45's program interrupt requests.
 
 use super::model::Model;
+use crate::timekeeper::{ATTENTION_TIME, NEVER, Timekeeper};
 use crate::typist::Typist;
-use crate::{Clock, Host, Output, Settings, Stop};
+use crate::{Host, Output, Settings, Stop};
 
 const SWITCHES: u16 = 0o177570;
 const PROGRAM_REQUESTS: u16 = 0o177772;
@@ -17,11 +18,6 @@ const GO: u16 = 0o000001;
 
 /// The instructions that a character takes. It is SIMH's figure, so that the counts agree.
 const CHARACTER_TIME: u64 = 100;
-/// The instructions between calls on the host.
-const ATTENTION_TIME: u64 = 50_000;
-/// The same just after a sleep, when the machine is likely to be idle again soon.
-const DROWSY_TIME: u64 = 2000;
-const NEVER: u64 = u64::MAX;
 
 /// A write of the bits in `mask`, which are a byte or all, to the word at an even address.
 #[derive(Clone, Copy)]
@@ -117,33 +113,23 @@ pub struct Devices {
     requests: u8,
     /// Bits 9 to 15 ask for levels 1 to 7. `None` on a model without them.
     program_requests: Option<u16>,
-    /// Instructions between ticks, or `None` for real time.
-    tick_time: Option<u64>,
-    real_ticks: u64,
+    timekeeper: Timekeeper,
     typist: Typist,
-    attention_due: u64,
     next_event: u64,
 }
 
 impl Devices {
     pub fn new(settings: Settings, model: &Model) -> Devices {
-        let tick_time = match settings.clock {
-            Clock::Period => Some(model.instructions_per_tick),
-            Clock::Every(instructions) => Some(instructions.get()),
-            Clock::RealTime => None,
-        };
         let mut devices = Devices {
             settings,
             ports: [Port { status: 0, buffer: 0, due: NEVER }; Device::ALL.len()],
             requests: 0,
             program_requests: model.has_system_registers.then_some(0),
-            tick_time,
-            real_ticks: 0,
+            timekeeper: Timekeeper::new(settings.clock, model.instructions_per_tick),
             typist: Typist::new(settings.input),
-            attention_due: ATTENTION_TIME,
             next_event: 0,
         };
-        devices.port(Device::Clock).due = tick_time.unwrap_or(NEVER);
+        devices.port(Device::Clock).due = devices.timekeeper.tick_after(0);
         devices.reset();
         devices
     }
@@ -223,13 +209,12 @@ impl Devices {
                 self.finish(host, now, device);
             }
         }
-        let attends = self.attention_due <= now;
+        let attends = self.timekeeper.attention_due() <= now;
         if attends {
-            self.attention_due = now + ATTENTION_TIME;
             self.attend(host, now)?;
         }
-        self.next_event = self.next_work().min(self.attention_due);
-        Ok(attends && (self.tick_time.is_none() || self.listens()))
+        self.next_event = self.next_work().min(self.timekeeper.attention_due());
+        Ok(attends && (self.timekeeper.is_real_time() || self.listens()))
     }
 
     /// The processor is in a loop that only a device can end.
@@ -243,7 +228,7 @@ impl Devices {
             let starved = self.listens() || self.typist.is_awaited_in_vain(now);
             return if starved { Err(Stop::OutOfInput) } else { Ok(()) };
         }
-        if self.tick_time.is_none() || (wants_only_keys && self.typist.is_live()) {
+        if self.timekeeper.is_real_time() || (wants_only_keys && self.typist.is_live()) {
             self.sleep(host, now)?;
         }
         Ok(())
@@ -260,15 +245,18 @@ impl Devices {
         }
         let hears_clock = heard(Device::Clock) && self.has(Device::Clock, ENABLE);
         let hears_keys = heard(Device::Keyboard) && self.listens() && !self.typist.has_ended();
-        match (hears_clock, self.tick_time) {
-            (true, Some(_)) => Ok(self.next_work() - now),
-            (false, _) if !hears_keys => Err(Stop::EndlessWait),
-            _ => self.sleep(host, now).map(|()| 0),
+        if hears_clock && !self.timekeeper.is_real_time() {
+            // No program can tell how long it waited, and long waits would overflow the time.
+            self.schedule(Device::Clock, now + ATTENTION_TIME);
+            return Ok(self.next_work() - now);
         }
+        if hears_clock || hears_keys { self.sleep(host, now).map(|()| 0) } else { Err(Stop::EndlessWait) }
     }
 
     fn attend(&mut self, host: &mut dyn Host, now: u64) -> Result<(), Stop> {
-        self.follow_host(host)?;
+        if self.timekeeper.attend(host, now)? {
+            self.signal(Device::Clock, DONE);
+        }
         if !self.has(Device::Keyboard, DONE) {
             let key = self.typist.unasked(host, now, self.listens());
             self.receive(key);
@@ -277,32 +265,15 @@ impl Devices {
     }
 
     fn sleep(&mut self, host: &mut dyn Host, now: u64) -> Result<(), Stop> {
-        // Ticks that the host was too busy to give on time are made up first.
-        if !self.is_behind(host) {
-            host.sleep();
-        }
-        self.attention_due = now + DROWSY_TIME;
-        self.next_event = self.next_event.min(self.attention_due);
-        self.follow_host(host)
-    }
-
-    fn follow_host(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
-        if self.is_behind(host) {
-            self.real_ticks += 1;
+        if self.timekeeper.sleep(host, now)? {
             self.signal(Device::Clock, DONE);
         }
-        if host.attend().is_break() { Err(Stop::Host) } else { Ok(()) }
-    }
-
-    fn is_behind(&self, host: &mut dyn Host) -> bool {
-        self.tick_time.is_none() && self.real_ticks < host.ticks()
+        self.next_event = self.next_event.min(self.timekeeper.attention_due());
+        Ok(())
     }
 
     fn finish(&mut self, host: &mut dyn Host, now: u64, device: Device) {
-        self.port(device).due = match (device, self.tick_time) {
-            (Device::Clock, Some(tick_time)) => now.saturating_add(tick_time),
-            _ => NEVER,
-        };
+        self.port(device).due = if device == Device::Clock { self.timekeeper.tick_after(now) } else { NEVER };
         if device != Device::Reader {
             return self.signal(device, DONE);
         }
@@ -347,7 +318,12 @@ impl Devices {
 
     fn start(&mut self, now: u64, device: Device, time: u64) {
         self.clear_done(device);
-        let due = self.port(device).due.min(now + time);
+        self.schedule(device, now + time);
+    }
+
+    /// Has the device finish at this time, unless it would sooner.
+    fn schedule(&mut self, device: Device, time: u64) {
+        let due = self.port(device).due.min(time);
         self.port(device).due = due;
         self.next_event = self.next_event.min(due);
     }

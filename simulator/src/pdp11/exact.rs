@@ -30,14 +30,12 @@ pub struct Exact<'a> {
     /// Kept only for a trace.
     pub events: Option<Vec<Event>>,
     instruction_address: u16,
-    /// The trap that came just before the present instruction.
-    pub led_by: Option<TrapTaken>,
     pub stop: Option<Stop>,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(pdp11: &'a mut Pdp11, host: &'a mut dyn Host) -> Exact<'a> {
-        Exact { pdp11, host, events: None, instruction_address: 0, led_by: None, stop: None }
+        Exact { pdp11, host, events: None, instruction_address: 0, stop: None }
     }
 
     /// Does all that comes between two instructions: the devices' work, traps, interrupts and
@@ -68,8 +66,6 @@ impl<'a> Exact<'a> {
         }
         self.instruction_address = self.pc();
         if let Ok(word) = self.fetch() {
-            let before = self.pdp11.counts.instructions;
-            self.led_by = self.pdp11.trap_chain.filter(|chain| chain.at == before).map(|chain| chain.first);
             self.pdp11.counts.instructions += 1;
             // An abort has done its work by raising a trap.
             let _ = decoder.exact(word)(self, word);

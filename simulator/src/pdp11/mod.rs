@@ -141,6 +141,11 @@ impl Pdp11 {
         if came_back { self.devices.idle(host, self.now()) } else { Ok(()) }
     }
 
+    /// The trap that came just before the instruction that is being executed.
+    fn latest_trap(&self) -> Option<TrapTaken> {
+        self.trap_chain.filter(|chain| chain.at + 1 == self.counts.instructions).map(|chain| chain.first)
+    }
+
     fn note_trap(&mut self, trap: TrapTaken) -> TrapChain {
         let at = self.counts.instructions;
         let chain = match self.trap_chain {

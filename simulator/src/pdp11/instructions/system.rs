@@ -10,6 +10,8 @@ use rtl2x_pdp11_isa::Opcode;
 
 /// The register that MARK returns through.
 const MARK_LINK: usize = 5;
+/// A vector with no handler leads to a HALT below here: at 0, or in its own second word.
+const END_OF_VECTORS: u16 = 0o400;
 
 pub fn raise(machine: &mut Exact, trap: Trap) -> Outcome {
     machine.processor().pending.raise(trap);
@@ -19,7 +21,9 @@ pub fn raise(machine: &mut Exact, trap: Trap) -> Outcome {
 pub fn halt(machine: &mut Exact, _: u16) -> Outcome {
     let processor = machine.processor();
     if processor.mode() == KERNEL {
-        machine.stop = Some(Stop::Halted { address: machine.instruction_address(), after: machine.led_by });
+        let address = machine.instruction_address();
+        let after = machine.pdp11.latest_trap().filter(|_| address < END_OF_VECTORS);
+        machine.stop = Some(Stop::Halted { address, after });
     } else {
         processor.pending.raise(processor.model.halt_outside_kernel);
     }

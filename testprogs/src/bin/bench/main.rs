@@ -3,13 +3,15 @@
 mod code;
 mod compiler;
 mod hello;
+mod speed;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 use testprogs::{Commands, Program, Result};
 
-const SECTIONS: [&str; 3] = ["code", "hello", "compiler"];
+const SECTIONS: [&str; 4] = ["code", "hello", "compiler", "speed"];
 
 /// Measures the generated code beside GCC's, and the speed of the tools.
 #[derive(Parser)]
@@ -17,10 +19,14 @@ const SECTIONS: [&str; 3] = ["code", "hello", "compiler"];
 struct Arguments {
     #[arg(help = format!("Sections ({}) and kernels. A kernel alone implies `code` [default: all]", SECTIONS.join(", ")))]
     names: Vec<String>,
+
+    /// For `speed`: time the tapes in this folder, and not the kernels
+    #[arg(long, value_name = "FOLDER")]
+    tapes: Option<PathBuf>,
 }
 
 fn main() -> ExitCode {
-    run(&Arguments::parse().names).map_or_else(
+    run(&Arguments::parse()).map_or_else(
         |error| {
             eprintln!("error: {error}");
             ExitCode::FAILURE
@@ -29,7 +35,7 @@ fn main() -> ExitCode {
     )
 }
 
-fn run(names: &[String]) -> Result<()> {
+fn run(Arguments { names, tapes }: &Arguments) -> Result<()> {
     let (mut sections, chosen): (Vec<&str>, Vec<&str>) =
         names.iter().map(String::as_str).partition(|name| SECTIONS.contains(name));
     if sections.is_empty() {
@@ -45,6 +51,11 @@ fn run(names: &[String]) -> Result<()> {
         match section {
             "code" => code::report(&commands, &kernels)?,
             "hello" => hello::report(&commands)?,
+            "speed" => {
+                let is_timed =
+                    |kernel: &&Program| !chosen.is_empty() || speed::KERNELS.contains(&code::name(kernel));
+                speed::report(&commands, &Vec::from_iter(kernels.iter().filter(is_timed)), tapes.as_deref())?;
+            }
             _ => compiler::report(&commands)?,
         }
         println!();
