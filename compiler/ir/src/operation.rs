@@ -84,7 +84,7 @@ pub enum Condition {
 pub enum Region {
     /// It may be any storage.
     Any,
-    /// It never changes, like an array's length.
+    /// It never changes. A word there is an array's length, and so is not negative.
     Constant,
     /// It is reached exactly as often, and in the order, that the source says.
     Device,

@@ -1,9 +1,125 @@
-//! The optimiser.
+//! The optimiser: a flat list of passes, each in a file of its own.
+//!
+//! Three rules hold in all of them. Stores are neither removed nor moved, since another task may
+//! be watching. A loop that could be waiting for memory to change reads it every time round. And a
+//! check goes only if it cannot fail, and moves only where nothing can tell.
 
-use rtl2x_ir::{Goal, Module};
+mod calls;
+mod dead_code;
+mod edit;
+mod flow;
+mod fuse_checks;
+mod loads;
+mod loops;
+mod memory;
+mod promote;
+mod ranges;
+mod rebase;
+mod simplify;
+mod sink;
+
+use index_vec::IndexVec;
+use rtl2x_ir::{CallGraph, Function, Goal, Linkage, Module, SymbolId};
+
+use crate::memory::InitialData;
+use crate::ranges::Arguments;
+
+/// What a pass knows beyond its function.
+struct Context {
+    goal: Goal,
+    data: InitialData,
+    arguments: Arguments,
+    is_replaceable: IndexVec<SymbolId, bool>,
+}
+
+type Pass = (&'static str, fn(&mut Function, &mut Context));
+
+/// Makes values of the variables, before a procedure's callees are inlined in it.
+const FIRST: &[Pass] = &[("rotate", loops::rotate), ("promote", promote::promote)];
+
+/// Makes a procedure as small as it can be, before its callers weigh it for inlining.
+const EARLY: &[Pass] = &[
+    ("flow", flow::tidy),
+    ("promote", promote::promote),
+    ("simplify", simplify::simplify),
+    ("flow", flow::tidy),
+    ("loads", loads::reuse),
+    ("dead-code", dead_code::remove),
+    ("tail-calls", calls::loop_tail_calls),
+];
+
+/// Runs on callers before their callees, which then know the ranges of their arguments.
+const LATE: &[Pass] = &[
+    ("simplify", simplify::simplify),
+    ("hoist", loops::hoist),
+    ("version", loops::version),
+    ("ranges", ranges::narrow),
+    ("flow", flow::tidy),
+    ("simplify", simplify::simplify),
+    ("dead-code", dead_code::remove),
+    ("hoist", loops::hoist),
+    ("reduce", loops::reduce),
+    ("count-down", loops::count_down),
+    ("fuse-checks", fuse_checks::fuse),
+    ("simplify", simplify::simplify),
+    ("dead-code", dead_code::remove),
+    ("sink", sink::sink),
+    ("rebase", rebase::rebase),
+    ("unroll", loops::unroll),
+    ("flow", flow::tidy),
+    ("dead-code", dead_code::remove),
+];
 
 pub fn optimise(module: &mut Module, goal: Goal) {
-    for function in &module.functions {
-        debug_assert_eq!(rtl2x_ir::verify(function), Ok(()), "at {goal:?}");
+    module.functions.iter().for_each(|function| verify(function, "the front end"));
+    if goal == Goal::Plain {
+        return;
     }
+    let mut context = Context::new(module, goal);
+    let graph = CallGraph::of(module);
+    let mut inliner = calls::Inliner::new(module, &graph, goal);
+    for &place in &graph.bottom_up {
+        run(FIRST, &mut module.functions[place], &mut context);
+        inliner.inline_into(&mut module.functions, place);
+        run(EARLY, &mut module.functions[place], &mut context);
+    }
+    calls::remove_unused(module);
+    let graph = CallGraph::of(module);
+    calls::specialise(module, &graph);
+    context.arguments = Arguments::new(&graph);
+    for &place in graph.bottom_up.iter().rev() {
+        run(LATE, &mut module.functions[place], &mut context);
+    }
+}
+
+/// Runs passes by name on each function, callers first, so that each can be tested alone.
+pub fn run_passes(module: &mut Module, goal: Goal, names: &[&str]) {
+    let mut context = Context::new(module, goal);
+    let find = |name: &&str| [FIRST, EARLY, LATE].concat().into_iter().find(|pass| pass.0 == *name);
+    let passes: Vec<Pass> = names.iter().filter_map(find).collect();
+    assert_eq!(passes.len(), names.len(), "one of {names:?} is not a pass");
+    let graph = CallGraph::of(module);
+    context.arguments = Arguments::new(&graph);
+    for &place in graph.bottom_up.iter().rev() {
+        run(&passes, &mut module.functions[place], &mut context);
+    }
+}
+
+impl Context {
+    fn new(module: &Module, goal: Goal) -> Context {
+        let is_replaceable =
+            module.symbols.iter().map(|symbol| symbol.linkage == Linkage::Replaceable).collect();
+        Context { goal, data: InitialData::of(module), arguments: Arguments::default(), is_replaceable }
+    }
+}
+
+fn run(passes: &[Pass], function: &mut Function, context: &mut Context) {
+    for (name, pass) in passes {
+        pass(function, context);
+        verify(function, name);
+    }
+}
+
+fn verify(function: &Function, after: &str) {
+    debug_assert_eq!(rtl2x_ir::verify(function), Ok(()), "after {after}");
 }

@@ -1,0 +1,174 @@
+//! Puts a procedure's body in the place of a call, where that makes the code smaller or a loop faster.
+
+use index_vec::{IndexVec, index_vec};
+use rtl2x_ir::{
+    Base, BlockId, CallGraph, Cfg, Constant, Edge, Function, Goal, Linkage, Loops, Module, Op, SymbolId,
+    Terminator, Type, Value,
+};
+use rustc_hash::FxHashMap;
+
+use crate::edit::{Substitution, size};
+
+/// Sizes are in the units of [`size`]. This bounds the work on a long chain of single calls.
+const LARGEST_FOR_SOLE_CALL: usize = 300;
+const LARGEST_IN_LOOP: usize = 24;
+/// What one caller may grow by, beyond its own size again.
+const GROWTH: usize = 100;
+
+#[derive(Clone)]
+struct Body {
+    blocks: Vec<BlockId>,
+    size: usize,
+    has_loop: bool,
+}
+
+pub struct Inliner<'a> {
+    graph: &'a CallGraph,
+    goal: Goal,
+    may_inline: IndexVec<SymbolId, bool>,
+    /// With those that inlining has copied.
+    call_sites: IndexVec<SymbolId, usize>,
+    bodies: FxHashMap<SymbolId, Option<Body>>,
+}
+
+impl<'a> Inliner<'a> {
+    pub fn new(module: &Module, graph: &'a CallGraph, goal: Goal) -> Inliner<'a> {
+        let may_inline = |(id, node): (SymbolId, &rtl2x_ir::CallNode)| {
+            !node.is_recursive && module.symbols[id].linkage != Linkage::Replaceable
+        };
+        Inliner {
+            graph,
+            goal,
+            may_inline: graph.nodes.iter_enumerated().map(may_inline).collect(),
+            call_sites: graph.nodes.iter().map(|node| node.call_sites).collect(),
+            bodies: FxHashMap::default(),
+        }
+    }
+
+    /// The callees must have been through here already.
+    pub fn inline_into(&mut self, functions: &mut [Function], place: usize) {
+        if self.graph.nodes[functions[place].symbol]
+            .callees
+            .iter()
+            .all(|&callee| self.graph.nodes[callee].function.is_none())
+        {
+            return;
+        }
+        let cfg = Cfg::of(&functions[place]);
+        let loops = Loops::of(&functions[place], &cfg);
+        let is_recursive = self.graph.nodes[functions[place].symbol].is_recursive;
+        let mut room = GROWTH + size(&functions[place], &cfg.order);
+        let mut results = Substitution::default();
+        for &block in &cfg.order {
+            // From the end, so that each split moves only what follows the call.
+            for index in (0..functions[place][block].body.len()).rev() {
+                let call = functions[place][block].body[index];
+                let callee = functions[place].callee(call).filter(|&callee| self.may_inline[callee]);
+                let Some([caller, callee]) = callee.and_then(|callee| {
+                    functions.get_disjoint_mut([place, self.graph.nodes[callee].function?]).ok()
+                }) else {
+                    continue;
+                };
+                let Some(body) = self.bodies.entry(callee.symbol).or_insert_with(|| Body::of(callee)) else {
+                    continue;
+                };
+                let is_sole = self.call_sites[callee.symbol] == 1 && !self.graph.nodes[callee.symbol].is_open;
+                let growth =
+                    body.size.saturating_sub(caller[call].args.len() + usize::from(self.goal == Goal::Speed));
+                let is_hot = self.goal == Goal::Speed && (loops.depth(block) > 0 || is_recursive);
+                let is_worth_growing = is_hot
+                    && growth <= room
+                    && body.size <= if body.has_loop { LARGEST_IN_LOOP / 2 } else { LARGEST_IN_LOOP };
+                // A callee's variables would take room in every frame of a recursion.
+                let fits_frame = callee.slots.is_empty() || !is_recursive;
+                if fits_frame
+                    && (growth == 0 || is_sole && body.size <= LARGEST_FOR_SOLE_CALL || is_worth_growing)
+                {
+                    room -= if is_sole { 0 } else { growth };
+                    for &value in
+                        body.blocks.iter().flat_map(|&block| &callee[block].body).filter(|_| !is_sole)
+                    {
+                        callee.callee(value).inspect(|&inner| self.call_sites[inner] += 1);
+                    }
+                    splice(caller, block, index, callee, &body.blocks)
+                        .inspect(|&result| results.set(call, result));
+                }
+            }
+        }
+        let order = Cfg::of(&functions[place]).order;
+        results.apply(&mut functions[place], &order);
+    }
+}
+
+impl Body {
+    fn of(function: &Function) -> Option<Body> {
+        let cfg = Cfg::of(function);
+        let allocates = cfg
+            .order
+            .iter()
+            .flat_map(|&block| &function[block].body)
+            .any(|&value| function[value].op == Op::Allocate);
+        let has_loop = cfg
+            .order
+            .iter()
+            .any(|&block| cfg.incoming(block).iter().any(|way| cfg.rank(way.from) >= cfg.rank(block)));
+        (cfg.roots.len() == 1 && !allocates).then(|| Body {
+            size: size(function, &cfg.order),
+            blocks: cfg.order,
+            has_loop,
+        })
+    }
+}
+
+/// Gives the value that stands for the call's result.
+fn splice(
+    caller: &mut Function,
+    block: BlockId,
+    index: usize,
+    callee: &Function,
+    blocks: &[BlockId],
+) -> Option<Value> {
+    let after = caller.add_block(caller[block].span);
+    caller[after].body = caller[block].body.split_off(index + 1);
+    let call = caller[block].body.pop()?;
+    let result = (callee.result != Type::Nothing).then(|| caller.add_parameter(after, callee.result));
+    let first_slot = caller.slots.len();
+    caller.slots.extend(callee.slots.iter().cloned());
+    let copies: FxHashMap<BlockId, BlockId> =
+        blocks.iter().map(|&block| (block, caller.add_block(callee[block].span))).collect();
+    let start = Edge { block: copies[&Function::ENTRY], args: caller[call].args[1..].to_vec() };
+    caller[after].terminator = std::mem::replace(&mut caller[block].terminator, Terminator::Jump(start));
+    caller[block].span = caller[call].span;
+    let mut values: IndexVec<Value, Value> = index_vec![call; callee.value_count()];
+    let import = |caller: &mut Function, values: &IndexVec<Value, Value>, value: Value| match callee
+        .as_constant(value)
+    {
+        Some(Constant::Address(Base::Slot(slot), steps)) => {
+            caller.constant(callee.ty(value), Constant::Address(Base::Slot(slot + first_slot), steps))
+        }
+        Some(constant) => caller.constant(callee.ty(value), constant),
+        None => values[value],
+    };
+    for &original in blocks {
+        let copy = copies[&original];
+        for &parameter in &callee[original].parameters {
+            values[parameter] = caller.add_parameter(copy, callee.ty(parameter));
+        }
+        for &value in &callee[original].body {
+            let args: smallvec::SmallVec<[Value; 4]> =
+                callee[value].args.iter().map(|&arg| import(caller, &values, arg)).collect();
+            values[value] =
+                caller.append(copy, callee[value].op, callee.ty(value), &args, callee[value].span);
+        }
+        let mut terminator = callee[original].terminator.clone();
+        terminator.uses_mut().for_each(|value| *value = import(caller, &values, *value));
+        terminator.edges_mut().iter_mut().for_each(|edge| edge.block = copies[&edge.block]);
+        caller[copy].terminator = match terminator {
+            Terminator::Return(value) => {
+                Terminator::Jump(Edge { block: after, args: value.into_iter().collect() })
+            }
+            other => other,
+        };
+    }
+    result
+}

@@ -1,0 +1,39 @@
+//! Turns a procedure's last call of itself into a loop.
+//!
+//! Not where the stack is checked: endless recursion must then end in its error.
+
+use rtl2x_ir::{Cfg, Edge, Function, Terminator};
+
+use crate::Context;
+
+pub fn loop_tail_calls(function: &mut Function, context: &mut Context) {
+    if function.checks_stack || !function.slots.is_empty() || context.is_replaceable[function.symbol] {
+        return;
+    }
+    let cfg = Cfg::of(function);
+    let ends_in_own_call = |&block: &_| {
+        let block: &rtl2x_ir::Block = &function.blocks[block];
+        let call = block.body.last().copied().filter(|&last| function.callee(last) == Some(function.symbol));
+        call.is_some()
+            && matches!(block.terminator, Terminator::Return(result) if result.is_none() || result == call)
+    };
+    let mut callers: Vec<rtl2x_ir::BlockId> = cfg.order.iter().copied().filter(ends_in_own_call).collect();
+    if callers.is_empty() || cfg.roots.len() > 1 {
+        return;
+    }
+    let header = function.add_block(function.span);
+    function.blocks.swap(Function::ENTRY, header);
+    callers.iter_mut().filter(|block| **block == Function::ENTRY).for_each(|block| *block = header);
+    let args = function[header]
+        .parameters
+        .clone()
+        .into_iter()
+        .map(|old| function.add_parameter(Function::ENTRY, function.ty(old)))
+        .collect();
+    function[Function::ENTRY].terminator = Terminator::Jump(Edge { block: header, args });
+    for block in callers {
+        let args =
+            function[block].body.pop().map(|call| function[call].args[1..].to_vec()).unwrap_or_default();
+        function[block].terminator = Terminator::Jump(Edge { block: header, args });
+    }
+}

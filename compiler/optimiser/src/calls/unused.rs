@@ -1,0 +1,18 @@
+//! Drops the procedures that nothing outside the module can lead to.
+
+use index_vec::index_vec;
+use rtl2x_ir::{CallGraph, Linkage, Module, SymbolId};
+
+pub fn remove_unused(module: &mut Module) {
+    let graph = CallGraph::of(module);
+    let is_root =
+        |&id: &SymbolId| module.symbols[id].linkage != Linkage::Local || graph.nodes[id].function.is_none();
+    let mut work: Vec<SymbolId> = module.symbols.indices().filter(is_root).collect();
+    let mut is_used = index_vec![false; module.symbols.len()];
+    while let Some(id) = work.pop() {
+        if !std::mem::replace(&mut is_used[id], true) {
+            work.extend(graph.nodes[id].callees.iter().chain(&graph.nodes[id].mentions));
+        }
+    }
+    module.functions.retain(|function| is_used[function.symbol]);
+}

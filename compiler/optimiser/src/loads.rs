@@ -1,0 +1,87 @@
+//! Reuses what was just loaded or stored, but never from one trip round a loop to the next.
+
+use index_vec::{IndexVec, index_vec};
+use rtl2x_ir::{Binary, BlockId, Cfg, Function, Op, Region, Terminator, Value};
+
+use crate::Context;
+use crate::edit::{Substitution, use_counts};
+use crate::memory::Access;
+
+const MOST_REMEMBERED: usize = 12;
+
+type Known = Vec<(Access, Value)>;
+
+pub fn reuse(function: &mut Function, _: &mut Context) {
+    let cfg = Cfg::of(function);
+    let is_mere_operand = mere_operands(function, &cfg);
+    let mut replaced = Substitution::default();
+    let mut leaves: IndexVec<BlockId, Known> = index_vec![Vec::new(); function.blocks.len()];
+    for &block in &cfg.order {
+        // The source of an edge that closes a cycle has not been seen yet, so it brings nothing.
+        let mut sources =
+            cfg.incoming(block).iter().map(|way| &leaves[way.from]).filter(|_| !cfg.is_root(block));
+        let mut known = sources.next().cloned().unwrap_or_default();
+        sources.for_each(|other| known.retain(|entry| other.contains(entry)));
+        let mut body = std::mem::take(&mut function[block].body);
+        body.retain(|&value| {
+            replaced.apply_to_instruction(function, value);
+            let earlier = remember(function, &mut known, value);
+            let earlier = earlier.filter(|&earlier| !(is_mere_operand[earlier] && is_mere_operand[value]));
+            earlier.inspect(|&earlier| replaced.set(value, earlier)).is_none()
+        });
+        function[block].body = body;
+        replaced.apply_to_terminator(function, block);
+        leaves[block] = known;
+    }
+}
+
+/// Gives what a load is known to find.
+fn remember(function: &Function, known: &mut Known, value: Value) -> Option<Value> {
+    let op = function[value].op;
+    let contents = match (Access::of(function, value), op) {
+        (Some(access), Op::Load(Region::Any | Region::Part { .. })) => {
+            if let Some(&(_, contents)) =
+                known.iter().find(|(other, _)| (other.pointer, other.ty) == (access.pointer, access.ty))
+            {
+                return Some(contents);
+            }
+            (access, value)
+        }
+        (Some(access), Op::Store(Region::Any | Region::Part { .. })) => {
+            known.retain(|(other, _)| !other.may_meet(access, function));
+            (access, function[value].args[1])
+        }
+        _ => {
+            known.retain(|_| !op.acts());
+            return None;
+        }
+    };
+    if known.len() == MOST_REMEMBERED {
+        known.remove(0);
+    }
+    known.push(contents);
+    None
+}
+
+/// The loads whose one user can read memory itself, which is cheaper than keeping them in a register.
+fn mere_operands(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
+    let uses = use_counts(function, cfg);
+    let mut is_operand = index_vec![false; uses.len()];
+    let mut note = |value: Value| {
+        is_operand[value] = uses[value] == 1 && matches!(function.as_op(value), Some((Op::Load(_), _)))
+    };
+    for &block in &cfg.order {
+        for &value in &function[block].body {
+            if let Op::Binary(Binary::Add | Binary::Sub, _) = function[value].op
+                && !function.ty(value).is_pointer()
+                && function[value].args.iter().all(|&arg| function.as_constant(arg).is_none())
+            {
+                function[value].args.iter().for_each(|&arg| note(arg));
+            }
+        }
+        if let Terminator::Branch { operands, .. } = function[block].terminator {
+            operands.into_iter().for_each(&mut note);
+        }
+    }
+    is_operand
+}

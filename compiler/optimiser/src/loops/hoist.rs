@@ -1,0 +1,90 @@
+//! Moves what is the same on every trip out of a loop.
+
+use rtl2x_ir::{Binary, Function, Goal, LoopId, Op, Region, Type, Value};
+
+use super::shape::Nest;
+use crate::Context;
+use crate::memory::Access;
+
+/// A loop with more stores than this is not searched for loads that they all miss.
+const MOST_STORES: usize = 16;
+
+pub fn hoist(function: &mut Function, context: &mut Context) {
+    let Some(mut nest) = Nest::of(function) else { return };
+    for id in nest.loops.all.indices() {
+        // Across a call a value waits in the frame, and fetching it is no shorter than a sum.
+        if context.goal == Goal::Speed || !nest.has_call(function, id) {
+            hoist_from(function, &mut nest, id);
+        }
+    }
+}
+
+fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
+    let Some(preheader) = nest.preheader(id) else { return };
+    let header = nest.loops.all[id].header;
+    let stores = stores_if_brief(function, nest, id);
+    for block in nest.loops.all[id].blocks.clone() {
+        if nest.loops.innermost(block) != Some(id) {
+            continue;
+        }
+        // Until something has been done that can be seen, the first trip can fail just as well before the loop.
+        let mut is_opening = block == header;
+        let mut body = std::mem::take(&mut function[block].body);
+        body.retain(|&value| {
+            let op = function[value].op;
+            let is_unchanging = function[value].args.iter().all(|&arg| nest.is_invariant(id, arg))
+                && match Access::of(function, value) {
+                    _ if op.acts() => false,
+                    Some(load) if load.region != Region::Constant => stores
+                        .as_ref()
+                        .is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function))),
+                    _ => true,
+                };
+            let moves = is_unchanging && (is_opening || is_harmless(function, value));
+            if moves {
+                function[preheader].body.push(value);
+                nest.homes.set(value, preheader);
+            }
+            is_opening &= moves || !op.acts() && !op.can_fail();
+            !moves
+        });
+        function[block].body = body;
+    }
+}
+
+/// Whether an instruction may be run even where the program would not have run it.
+fn is_harmless(function: &Function, value: Value) -> bool {
+    match function[value].op {
+        Op::Load(_) => function.as_constant(function[value].args[0]).is_some(),
+        Op::Binary(Binary::Div | Binary::Rem, _) => false,
+        op => {
+            !op.can_fail()
+                && function.ty(value) != Type::Real
+                && function[value].args.iter().all(|&arg| function.ty(arg) != Type::Real)
+        }
+    }
+}
+
+/// The stores of a loop that runs a set number of trips, and so cannot be waiting for anything.
+fn stores_if_brief(function: &Function, nest: &Nest, id: LoopId) -> Option<Vec<Access>> {
+    let shape = nest.shape(id).filter(|_| nest.loops.all[id].is_innermost)?;
+    let test =
+        nest.test(function, &shape).filter(|test| test.is_finite() || test.trips(function).is_some())?;
+    let mut stores = Vec::new();
+    for &block in shape.blocks {
+        let stays = |edge: &rtl2x_ir::Edge| {
+            nest.loops.contains(id, edge.block)
+                && (nest.cfg.rank(edge.block) > nest.cfg.rank(block) || edge.block == shape.header)
+        };
+        if block != test.block && !function[block].terminator.edges().iter().all(stays) {
+            return None;
+        }
+        for &value in function[block].body.iter().filter(|&&value| function[value].op.acts()) {
+            stores.push(
+                Access::of(function, value)
+                    .filter(|access| access.region != Region::Device && stores.len() < MOST_STORES)?,
+            );
+        }
+    }
+    Some(stores)
+}

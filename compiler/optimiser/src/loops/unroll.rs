@@ -1,0 +1,92 @@
+//! Runs several trips of a small loop between tests of its count, when that count is known.
+
+use rtl2x_ir::{BlockId, Condition, Function, Goal, Terminator, Type};
+
+use super::shape::{Nest, Shape, Test};
+use crate::Context;
+use crate::edit::{Copies, size, use_counts};
+
+/// In the units of [`size`], for all the copies of one loop.
+const BUDGET: usize = 32;
+const MOST_COPIES: usize = 8;
+
+/// `copies` trips make one, and `peeled` go before the loop.
+#[derive(Clone, Copy)]
+struct Plan {
+    trips: usize,
+    copies: usize,
+    peeled: usize,
+}
+
+pub fn unroll(function: &mut Function, context: &mut Context) {
+    if context.goal != Goal::Speed {
+        return;
+    }
+    let Some(nest) = Nest::of(function) else { return };
+    let uses = use_counts(function, &nest.cfg);
+    let plan = |shape: Shape| {
+        let test = nest
+            .test(function, &shape)
+            .filter(|test| test.block == shape.back.from && nest.is_copyable(function, shape.id))?;
+        let counts_only = uses[test.counter.value] == 1 && uses[test.counter.next] == 2;
+        let is_count_down = (test.step, test.offset, test.condition, function.as_number(test.bound))
+            == (-1, -1, Condition::Ne, Some(0));
+        let trips = test.trips(function).filter(|_| counts_only && is_count_down)?;
+        Some((
+            shape.id,
+            test,
+            Plan::of(trips as usize, size(function, shape.blocks).saturating_sub(3).max(1))?,
+        ))
+    };
+    let plans: Vec<_> = nest.shapes().filter_map(plan).collect();
+    if plans.is_empty() {
+        return;
+    }
+    nest.isolate(function, &plans.iter().map(|(id, ..)| *id).collect::<Vec<_>>());
+    for (id, test, plan) in plans {
+        if let Some(shape) = nest.shape(id) {
+            carry_out(function, &shape, &test, plan);
+        }
+    }
+    crate::promote::promote(function, context);
+}
+
+impl Plan {
+    fn of(trips: usize, body: usize) -> Option<Plan> {
+        let plans = (2..=MOST_COPIES.min(trips)).map(|copies| Plan { trips, copies, peeled: trips % copies });
+        let tests = |plan: &Plan| if plan.trips / plan.copies == 1 { 0 } else { plan.trips / plan.copies };
+        // A copy must save a fiftieth of all that the loop runs.
+        let cost = |plan: &Plan| 50 * tests(plan) + (plan.copies + plan.peeled) * trips * (body + 1);
+        let unchanged = Plan { trips, copies: 1, peeled: 0 };
+        plans
+            .filter(|plan| (plan.copies + plan.peeled) * body <= BUDGET)
+            .min_by_key(cost)
+            .filter(|plan| cost(plan) < cost(&unchanged))
+    }
+}
+
+fn carry_out(function: &mut Function, shape: &Shape, test: &Test, plan: Plan) {
+    // Each extra trip is a copy that leads on without a test, and leaves the count alone.
+    let chain = |function: &mut Function, count: usize, mut next: BlockId| {
+        for _ in 0..count {
+            let copies = Copies::of(function, shape.blocks);
+            let end = copies.blocks[&test.block];
+            let mut onward = function[end].terminator.edges()[test.again].clone();
+            onward.block = next;
+            onward.args[test.counter.index] = copies.value(test.counter.value);
+            function[end].terminator = Terminator::Jump(onward);
+            next = copies.blocks[&shape.header];
+        }
+        next
+    };
+    let header = chain(function, plan.copies - 1, shape.header);
+    let first = chain(function, plan.peeled, header);
+    let rounds = function.number(Type::Word, (plan.trips / plan.copies) as i64);
+    let entry = shape.entry(function);
+    (entry.block, entry.args[test.counter.index]) = (first, rounds);
+    shape.back.edge_mut(function).block = header;
+    if plan.trips / plan.copies == 1 {
+        let terminator = &mut function[test.block].terminator;
+        *terminator = Terminator::Jump(terminator.edges()[1 - test.again].clone());
+    }
+}

@@ -1,0 +1,56 @@
+//! Moves an instruction down to the one branch that uses it.
+
+use index_vec::{IndexVec, index_vec};
+use rtl2x_ir::{BlockId, Cfg, Function, Loops, Op, Region, Value};
+
+use crate::Context;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Users {
+    None,
+    In(BlockId),
+    Scattered,
+}
+
+pub fn sink(function: &mut Function, _: &mut Context) {
+    let cfg = Cfg::of(function);
+    let loops = Loops::of(function, &cfg);
+    let mut users: IndexVec<Value, Users> = index_vec![Users::None; function.value_count()];
+    let mut arrivals: IndexVec<BlockId, Vec<Value>> = index_vec![Vec::new(); function.blocks.len()];
+    let note = |users: &mut Users, block: BlockId| {
+        *users =
+            if [Users::None, Users::In(block)].contains(users) { Users::In(block) } else { Users::Scattered }
+    };
+    for &block in cfg.order.iter().rev() {
+        function[block].terminator.uses().for_each(|value| note(&mut users[value], block));
+        let mut body = std::mem::take(&mut function[block].body);
+        body.reverse();
+        body.retain(|&value| {
+            let op = function[value].op;
+            let is_movable =
+                !op.acts() && !op.can_fail() && !matches!(op, Op::Load(region) if region != Region::Constant);
+            // With two variables to keep alive in place of one, it had better stay.
+            let is_light =
+                function[value].args.iter().filter(|&&arg| function.as_constant(arg).is_none()).count() <= 1;
+            // A pointer is stepped where it is used, on purpose.
+            let is_step = function.ty(value).is_pointer();
+            let home = match users[value] {
+                Users::In(user)
+                    if is_movable && is_light && !is_step && cfg.dominator(user) == Some(block) =>
+                {
+                    Some(user).filter(|&user| {
+                        cfg.sole_incoming(user).is_some() && loops.innermost(user) == loops.innermost(block)
+                    })
+                }
+                _ => None,
+            };
+            function[value].args.iter().for_each(|&arg| note(&mut users[arg], home.unwrap_or(block)));
+            home.inspect(|&home| arrivals[home].push(value)).is_none()
+        });
+        body.reverse();
+        function[block].body = body;
+    }
+    for (block, arrivals) in arrivals.into_iter_enumerated() {
+        function[block].body.splice(0..0, arrivals.into_iter().rev());
+    }
+}
