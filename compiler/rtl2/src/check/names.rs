@@ -136,6 +136,11 @@ impl<'a> Checker<'a, '_> {
         if let Some((left, right)) = name.split_once('$') {
             return Some(format!("`$` continues a name; for \"not equal\", write `{left} # {right}`"));
         }
+        if let Some((base @ ("BIN" | "OCT" | "HEX"), digits)) = name.split_at_checked(3)
+            && digits.starts_with(|first: char| first.is_ascii_digit())
+        {
+            return Some(format!("a number has a space after its base: `{base} {digits}`"));
+        }
         let library = LIBRARY.iter().flat_map(|(names, _)| names.iter().copied());
         let close = closest(name, self.names.visible.keys().copied())
             .or_else(|| Symbol::resembling(name).map(Symbol::spelling))

@@ -52,6 +52,16 @@ impl<'a> Lexer<'a, '_> {
                 self.items.push(Item { token: Token::Faulty, span });
                 self.take_while(|character| character != ';');
             }
+            let starts_line = self.text[end.end as usize..at].contains('\n');
+            let symbol = self.items.get(count).and_then(Item::symbol);
+            if count > first
+                && starts_line
+                && matches!(symbol, Some(Symbol::Ent | Symbol::Ext | Symbol::Svc | Symbol::Data))
+            {
+                let warning =
+                    Diagnostic::warning(span, "this line is part of the `LET` definition before it");
+                self.report.add(warning.label(end, "is a `;` missing after this?"));
+            }
             end = span;
         }
         let replacement = self.arena.alloc_slice_copy(&self.items[first..]);

@@ -212,6 +212,7 @@ impl<'a> Lexer<'a, '_> {
             '<' if self.eat(">") => self.foreign(start, Symbol::NotEqual),
             '!' if self.eat("=") => self.foreign(start, Symbol::NotEqual),
             '=' if self.eat("=") => self.foreign(start, Symbol::Equal),
+            ';' if self.eat("=") => self.foreign(start, Symbol::Becomes),
             '[' => self.foreign(start, Symbol::Open),
             ']' => self.foreign(start, Symbol::Close),
             _ if is_sharp(first) => Symbol::NotEqual,
@@ -223,7 +224,7 @@ impl<'a> Lexer<'a, '_> {
         self.push(start, Token::Symbol(symbol));
     }
 
-    /// Reports another language's spelling of a separator, and goes on as if it were ours.
+    /// Reports a separator as another language or a scanner spells it, and goes on as if it were ours.
     fn foreign(&mut self, start: usize, meant: Symbol) -> Symbol {
         let message = format!("RTL/2 has no `{}`", &self.text[start..self.at]);
         let error = Diagnostic::error(self.since(start), message);

@@ -7,7 +7,7 @@ use rtl2x_ir::{BlockId, Builder, Edge, Function, Options, Signature, SlotId, Ter
 use super::storage::Classes;
 use super::symbols::Symbols;
 use crate::mode::Mode;
-use crate::program::{Action, Body, BrickKind, Head, LabelId, LocalId, Program, Statement, Test};
+use crate::program::{Action, Body, BrickKind, Expression, Head, LabelId, LocalId, Program, Statement, Test};
 use crate::report::Bounds;
 
 pub struct Lowering<'l, 'p, 'a> {
@@ -97,14 +97,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                 }
             }
             Action::Call(call) => drop(self.value(call)),
-            Action::Goto(label) => match label.head {
-                Head::Label(id) => self.builder.jump(self.labels[id]),
-                _ => {
-                    let label = self.value(label);
-                    self.builder.span = statement.span;
-                    self.builder.terminate(Terminator::Goto { label, checked: self.checks.has(Check::Goto) });
-                }
-            },
+            Action::Goto(label) => self.goto(label),
             Action::Switch(index, labels) => {
                 let index = self.value(index);
                 let next = self.builder.new_block();
@@ -141,6 +134,25 @@ impl<'a> Lowering<'_, '_, 'a> {
                 self.builder.terminate(Terminator::Return(value));
             }
             Action::Code(items) => self.code(items),
+        }
+    }
+
+    /// A literal label needs no label value, also as an alternative of a conditional expression.
+    fn goto(&mut self, label: &Expression<'a>) {
+        match &label.head {
+            Head::Label(id) => self.builder.jump(self.labels[*id]),
+            Head::Choice(arms, otherwise) => {
+                for (test, label) in arms {
+                    let next = self.enter_if(test);
+                    self.goto(label);
+                    self.builder.switch_to(next);
+                }
+                self.goto(otherwise);
+            }
+            _ => {
+                let label = self.value(label);
+                self.builder.terminate(Terminator::Goto { label, checked: self.checks.has(Check::Goto) });
+            }
         }
     }
 
