@@ -127,6 +127,10 @@ impl Emitter<'_, '_> {
         Expression::symbol(*self.names.blocks.entry(block).or_insert_with(|| self.unit.temporary()))
     }
 
+    fn inner_label(&mut self, block: BlockId, label: u16) -> SymbolId {
+        *self.names.inner_labels.entry((block, label)).or_insert_with(|| self.unit.temporary())
+    }
+
     fn push(&mut self, opcode: Opcode, fields: impl IntoIterator<Item = Field>) {
         if opcode.first_cpu() == Cpu::Pdp11_45 {
             self.keep(runtime::FLOATING_SET_UP);
@@ -288,10 +292,13 @@ impl Emitter<'_, '_> {
                 }
                 Piece::Local(slot) => Fragment::Local(offset(self, slot)),
                 Piece::Indirect(slot) => Fragment::Indirect(offset(self, slot)),
-                Piece::Label(entry) => Fragment::Value(self.name(entry)),
-                Piece::Define(label) => Fragment::Define(
-                    *self.names.inner_labels.entry((block, label)).or_insert_with(|| self.unit.temporary()),
-                ),
+                Piece::Label(entry) => Fragment::Value(match self.function[entry].terminator {
+                    Terminator::EnterCode { block, label } => {
+                        Expression::symbol(self.inner_label(block, label))
+                    }
+                    _ => self.name(entry),
+                }),
+                Piece::Define(label) => Fragment::Define(self.inner_label(block, label)),
             };
             fragments.push((fragment, *span));
         }

@@ -5,7 +5,9 @@
 
 use index_vec::{IndexVec, index_vec};
 use rtl2x_backend::improve::{Live, live_out};
-use rtl2x_backend::machine::{Action, BlockId, Cell, CellId, Class, Instruction, Line, Procedure, Reg, Role};
+use rtl2x_backend::machine::{
+    Action, BlockId, Cell, CellId, Class, Instruction, Line, Procedure, Reg, RegisterSet, Role,
+};
 use rtl2x_pdp11_isa::Opcode;
 use rtl2x_source::Span;
 
@@ -15,6 +17,8 @@ use crate::inst::{Inst, Op, Operand, POP, PUSH, Place, SP, immediate, number};
 type Depth = i32;
 
 const LARGEST_FRAME: Depth = 30_000;
+/// Against 1 for an index word.
+const ADJUSTMENT_COST: u64 = 4;
 /// A longer procedure gains too little to be tried every way.
 const MOST_LINES_TO_TRY: usize = 400;
 
@@ -76,6 +80,7 @@ pub fn lay_out(procedure: &mut Procedure<Inst>, label_frame: Option<CellId>) -> 
         steps[block].reverse();
     }
     let mut frame = Frame::of(procedure, &mut steps, label_frame)?;
+    steps.iter_mut().for_each(|steps| order_for_stacking(steps));
     let has_slots =
         procedure.roots.len() > 1 || procedure.cells.iter().any(|cell| matches!(cell, Cell::Slot(_)));
     let is_long = steps.iter().map(Vec::len).sum::<usize>() > MOST_LINES_TO_TRY;
@@ -109,6 +114,36 @@ fn instructions(action: Action<Inst>) -> impl DoubleEndedIterator<Item = Inst> {
         Action::Copy { to, from, .. } => [op(Opcode::Ldf, from.into(), to.into()), None],
     };
     insts.into_iter().flatten()
+}
+
+/// Puts a run of saves in the order of pushes, and a run of restores in the order of pops.
+fn order_for_stacking(steps: &mut [Step]) {
+    let kind = |step: &Step| match &step.inst {
+        Inst::Op(Op { opcode: Opcode::Mov | Opcode::Ldf | Opcode::Stf, operands, unless: None }) => {
+            match operands[..] {
+                [Operand::Register(Reg::Physical(_)), Operand::Register(to @ Reg::Spilled(_))] => {
+                    Some((1, to))
+                }
+                [Operand::Register(Reg::Spilled(_)), Operand::Register(to @ Reg::Physical(_))] => {
+                    Some((-1, to))
+                }
+                _ => None,
+            }
+        }
+        _ => None,
+    };
+    let direction = |step: &Step| kind(step).map(|(direction, _)| direction);
+    for run in steps
+        .chunk_by_mut(|a, b| direction(a).is_some() && direction(a) == direction(b))
+        .filter(|run| run.len() > 1)
+    {
+        let clashes = |index: usize| {
+            run[..index].iter().any(|other| kind(other) == kind(&run[index]) || other.need == run[index].need)
+        };
+        if run.len() <= RegisterSet::CAPACITY && !(0..run.len()).any(clashes) {
+            run.sort_by_key(|step| direction(step).map(|direction| direction * step.need));
+        }
+    }
 }
 
 /// The cell that an operand uses, and how far into it.
@@ -266,6 +301,10 @@ impl Planner<'_> {
             for successor in block.successors.iter().filter(|successor| !is_join(successor.block)) {
                 on_entry[successor.block] = writer.depth;
             }
+            // On an edge that had nothing to do, it may also cost a jump.
+            let fills_edge =
+                self.steps[id].len() == 1 && writer.lines.len() > 1 && !block.successors.is_empty();
+            writer.cost += if fills_edge { ADJUSTMENT_COST } else { 0 };
             layout.cost += u64::from(block.weight.0) * writer.cost;
             layout.deepest = layout.deepest.max(writer.deepest);
             layout.lines.push(writer.lines);
@@ -329,7 +368,7 @@ impl Writer<'_> {
     fn move_to(&mut self, depth: Depth, step: &Step) {
         let bytes = std::mem::replace(&mut self.depth, depth) - depth;
         if bytes != 0 {
-            self.cost += 3;
+            self.cost += ADJUSTMENT_COST;
             self.add(Op::new(Opcode::Add, &[immediate(bytes), SP.into()]).into(), step);
         }
     }

@@ -59,10 +59,12 @@ const LATE: &[Pass] = &[
     ("dead-code", dead_code::remove),
     ("hoist", loops::hoist),
     ("reduce", loops::reduce),
+    ("dead-code", dead_code::remove),
     ("count-down", loops::count_down),
     ("fuse-checks", fuse_checks::fuse),
     ("simplify", simplify::simplify),
     ("dead-code", dead_code::remove),
+    ("hoist", loops::hoist),
     ("sink", sink::sink),
     ("rebase", rebase::rebase),
     ("unroll", loops::unroll),
@@ -76,16 +78,20 @@ pub fn optimise(module: &mut Module, goal: Goal) {
         return;
     }
     let mut context = Context::new(module, goal);
-    let graph = CallGraph::of(module);
-    let mut inliner = calls::Inliner::new(module, &graph, goal);
-    for &place in &graph.bottom_up {
-        run(FIRST, &mut module.functions[place], &mut context);
-        inliner.inline_into(&mut module.functions, place);
-        run(EARLY, &mut module.functions[place], &mut context);
+    module.functions.iter_mut().for_each(|function| run(FIRST, function, &mut context));
+    // A second round finds the calls that constant arguments have made direct.
+    for round in 0..2 {
+        let graph = CallGraph::of(module);
+        let mut inliner = calls::Inliner::new(module, &graph, goal);
+        for &place in &graph.bottom_up {
+            if inliner.inline_into(&mut module.functions, place) || round == 0 {
+                run(EARLY, &mut module.functions[place], &mut context);
+            }
+        }
+        calls::remove_unused(module);
+        calls::specialise(module);
     }
-    calls::remove_unused(module);
     let graph = CallGraph::of(module);
-    calls::specialise(module, &graph);
     context.arguments = Arguments::new(&graph);
     for &place in graph.bottom_up.iter().rev() {
         run(LATE, &mut module.functions[place], &mut context);

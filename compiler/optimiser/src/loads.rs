@@ -1,7 +1,7 @@
 //! Reuses what was just loaded or stored, but never from one trip round a loop to the next.
 
 use index_vec::{IndexVec, index_vec};
-use rtl2x_ir::{Binary, BlockId, Cfg, Function, Op, Region, Terminator, Value};
+use rtl2x_ir::{Binary, BlockId, Cfg, Function, Op, Overflow, Region, Type, Value};
 
 use crate::Context;
 use crate::edit::{Substitution, use_counts};
@@ -13,7 +13,8 @@ type Known = Vec<(Access, Value)>;
 
 pub fn reuse(function: &mut Function, _: &mut Context) {
     let cfg = Cfg::of(function);
-    let is_mere_operand = mere_operands(function, &cfg);
+    let uses = use_counts(function, &cfg);
+    let is_mere_operand = mere_operands(function, &cfg, &uses);
     let mut replaced = Substitution::default();
     let mut leaves: IndexVec<BlockId, Known> = index_vec![Vec::new(); function.blocks.len()];
     for &block in &cfg.order {
@@ -26,6 +27,9 @@ pub fn reuse(function: &mut Function, _: &mut Context) {
         body.retain(|&value| {
             replaced.apply_to_instruction(function, value);
             let earlier = remember(function, &mut known, value);
+            if is_made_in_memory(function, value, &uses) {
+                known.pop();
+            }
             let earlier = earlier.filter(|&earlier| !(is_mere_operand[earlier] && is_mere_operand[value]));
             earlier.inspect(|&earlier| replaced.set(value, earlier)).is_none()
         });
@@ -63,9 +67,20 @@ fn remember(function: &Function, known: &mut Known, value: Value) -> Option<Valu
     None
 }
 
+/// Whether a store adds to what is there, and has no other use for either, so needs no register.
+fn is_made_in_memory(function: &Function, store: Value, uses: &IndexVec<Value, u32>) -> bool {
+    let Some((Op::Store(Region::Any | Region::Part { .. }), &[pointer, sum])) = function.as_op(store) else {
+        return false;
+    };
+    let Some((Op::Binary(Binary::Add | Binary::Sub, Overflow::Wrap), &[old, _])) = function.as_op(sum) else {
+        return false;
+    };
+    let is_contents = matches!(function.as_op(old), Some((Op::Load(_), &[from])) if from == pointer);
+    is_contents && function.ty(sum) == Type::Word && uses[sum] == 1 && uses[old] == 1
+}
+
 /// The loads whose one user can read memory itself, which is cheaper than keeping them in a register.
-fn mere_operands(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
-    let uses = use_counts(function, cfg);
+fn mere_operands(function: &Function, cfg: &Cfg, uses: &IndexVec<Value, u32>) -> IndexVec<Value, bool> {
     let mut is_operand = index_vec![false; uses.len()];
     let mut note = |value: Value| {
         is_operand[value] = uses[value] == 1 && matches!(function.as_op(value), Some((Op::Load(_), _)))
@@ -79,9 +94,7 @@ fn mere_operands(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
                 function[value].args.iter().for_each(|&arg| note(arg));
             }
         }
-        if let Terminator::Branch { operands, .. } = function[block].terminator {
-            operands.into_iter().for_each(&mut note);
-        }
+        function[block].terminator.uses().for_each(&mut note);
     }
     is_operand
 }

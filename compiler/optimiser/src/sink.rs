@@ -5,9 +5,13 @@ use rtl2x_ir::{BlockId, Cfg, Function, Loops, Op, Region, Value};
 
 use crate::Context;
 
-#[derive(Clone, Copy, PartialEq)]
+/// How many dominators are climbed to find one that is above all the users.
+const REACH: usize = 4;
+
+#[derive(Clone, Copy)]
 enum Users {
     None,
+    /// In the block or those below it.
     In(BlockId),
     Scattered,
 }
@@ -18,8 +22,14 @@ pub fn sink(function: &mut Function, _: &mut Context) {
     let mut users: IndexVec<Value, Users> = index_vec![Users::None; function.value_count()];
     let mut arrivals: IndexVec<BlockId, Vec<Value>> = index_vec![Vec::new(); function.blocks.len()];
     let note = |users: &mut Users, block: BlockId| {
-        *users =
-            if [Users::None, Users::In(block)].contains(users) { Users::In(block) } else { Users::Scattered }
+        *users = match *users {
+            Users::None => Users::In(block),
+            Users::In(other) => {
+                let mut above = std::iter::successors(Some(other), |&each| cfg.dominator(each)).take(REACH);
+                above.find(|&each| cfg.dominates(each, block)).map_or(Users::Scattered, Users::In)
+            }
+            Users::Scattered => Users::Scattered,
+        };
     };
     for &block in cfg.order.iter().rev() {
         function[block].terminator.uses().for_each(|value| note(&mut users[value], block));
@@ -35,9 +45,7 @@ pub fn sink(function: &mut Function, _: &mut Context) {
             // A pointer is stepped where it is used, on purpose.
             let is_step = function.ty(value).is_pointer();
             let home = match users[value] {
-                Users::In(user)
-                    if is_movable && is_light && !is_step && cfg.dominator(user) == Some(block) =>
-                {
+                Users::In(user) if is_movable && is_light && !is_step && user != block => {
                     Some(user).filter(|&user| {
                         cfg.sole_incoming(user).is_some() && loops.innermost(user) == loops.innermost(block)
                     })

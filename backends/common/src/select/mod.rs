@@ -29,6 +29,7 @@ pub struct Draft<'a, I> {
     /// The class and the number of the registers that a value of a type takes.
     shape: &'a dyn Fn(Type) -> (Class, usize),
     registers: IndexVec<Value, Registers>,
+    saved: FxHashMap<Value, Registers>,
     edge_weights: IndexVec<BlockId, SmallVec<[Weight; 2]>>,
 }
 
@@ -69,6 +70,7 @@ impl<'a, I> Draft<'a, I> {
             span: function.span,
             shape,
             registers: index_vec![Registers::new(); function.value_count()],
+            saved: FxHashMap::default(),
             edge_weights,
         }
     }
@@ -88,6 +90,7 @@ impl<'a, I> Draft<'a, I> {
 
     pub fn begin(&mut self, block: BlockId) {
         self.block = block;
+        self.saved.clear();
         self.procedure.order.push(block);
     }
 
@@ -158,15 +161,15 @@ impl<'a, I> Draft<'a, I> {
             .copied()
             .zip(crossing.edge.args.iter().copied())
             .filter(|(to, from)| to != from);
-        let (constants, moves): (Vec<_>, Vec<_>) =
+        let (constants, mut moves): (Vec<_>, Vec<_>) =
             moves.partition(|&(_, from)| function.as_constant(from).is_some());
+        // Older values go first, so that their registers are free for the newer.
+        moves.sort_by_key(|&(_, from)| !self.plan.is_parameter(from));
         let mut sources = Vec::new();
         for &(_, from) in &moves {
-            let mut source = self.registers(from);
+            let mut source = self.saved.get(&from).cloned().unwrap_or_else(|| self.registers(from));
             if self.plan.is_parameter_of(from, crossing.edge.block) {
-                let saved = self.fresh(function.ty(from));
-                self.copy_all(&saved, &source, self.class(from));
-                source = saved;
+                source = self.copy_of(from, &source);
             }
             sources.push(source);
         }
@@ -175,6 +178,28 @@ impl<'a, I> Draft<'a, I> {
             self.copy_all(&destination, &source, self.class(to));
         }
         constants
+    }
+
+    /// Before a late value is computed: an operand of it that also goes along an edge is copied
+    /// now, so that the result can have its register.
+    pub fn save_operands(&mut self, late: Value) {
+        let function = self.function;
+        let edges = function[self.block].terminator.edges();
+        for &arg in function[late].args.iter().filter(|&&arg| function.as_constant(arg).is_none()) {
+            if let [edge] = edges
+                && edge.args.contains(&arg)
+            {
+                let registers = self.registers(arg);
+                let copy = self.copy_of(arg, &registers);
+                self.saved.insert(arg, copy);
+            }
+        }
+    }
+
+    fn copy_of(&mut self, value: Value, registers: &[Reg]) -> Registers {
+        let copy = self.fresh(self.function.ty(value));
+        self.copy_all(&copy, registers, self.class(value));
+        copy
     }
 
     pub fn copy_all(&mut self, to: &[Reg], from: &[Reg], class: Class) {

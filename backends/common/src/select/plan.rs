@@ -1,7 +1,7 @@
 //! Decides when each value is computed: where it stands, or as part of what uses it.
 
 use index_vec::{IndexVec, index_vec};
-use rtl2x_ir::{Binary, BlockId, Cfg, Function, Loops, Op, Overflow, Region, Value};
+use rtl2x_ir::{Binary, BlockId, Cfg, Function, Loops, Op, Overflow, Unary, Value};
 
 /// Deeper expressions are computed in parts, which bounds the selector's recursion.
 const DEEPEST: u8 = 16;
@@ -12,7 +12,13 @@ struct Facts {
     is_parameter: bool,
     uses: u32,
     uses_as_address: u32,
-    uses_on_edges: u32,
+    /// By its own block's terminator.
+    uses_at_end: u32,
+    /// Its uses by sums that are only ever addresses.
+    displacements: u32,
+    is_displacement: bool,
+    is_passed_on: bool,
+    place: u32,
     /// Of its last use in its own block, once that is known.
     user: Option<Position>,
     is_folded: bool,
@@ -23,6 +29,8 @@ struct Facts {
 struct Position {
     /// How many operations that act come after it in its block.
     actions_after: u32,
+    /// How many others that are computed where they stand.
+    results_after: u32,
     depth: u8,
 }
 
@@ -30,6 +38,13 @@ pub struct Plan {
     facts: IndexVec<Value, Facts>,
     uses_left: IndexVec<Value, u32>,
     depths: IndexVec<BlockId, u32>,
+}
+
+fn is_sum_with_constant(function: &Function, value: Value) -> bool {
+    let instruction = &function[value];
+    instruction.op == Op::Binary(Binary::Add, Overflow::Wrap)
+        && function.ty(value).bytes() == 2
+        && instruction.args.iter().any(|&arg| function.as_constant(arg).is_some())
 }
 
 impl Plan {
@@ -48,8 +63,20 @@ impl Plan {
                 }
             }
             block.terminator.uses().for_each(|value| facts[value].uses += 1);
-            for &arg in block.terminator.edges().iter().flat_map(|edge| &edge.args) {
-                facts[arg].uses_on_edges += u32::from(facts[arg].block == Some(id));
+            for value in block.terminator.uses() {
+                facts[value].uses_at_end += u32::from(facts[value].block == Some(id));
+            }
+            block
+                .terminator
+                .edges()
+                .iter()
+                .flat_map(|edge| &edge.args)
+                .for_each(|&arg| facts[arg].is_passed_on = true);
+        }
+        for &value in cfg.order.iter().flat_map(|&block| &function[block].body) {
+            if facts[value].uses == facts[value].uses_as_address && is_sum_with_constant(function, value) {
+                facts[value].is_displacement = true;
+                function[value].args.iter().for_each(|&arg| facts[arg].displacements += 1);
             }
         }
         let uses_left = facts.iter().map(|facts| facts.uses).collect();
@@ -69,13 +96,21 @@ impl Plan {
         self.facts[value].is_folded
     }
 
-    /// Only its block's edges use it, so it is computed after all else there.
+    /// Only its block's terminator uses it, so it is computed after all else there.
     pub fn is_late(&self, value: Value) -> bool {
         self.facts[value].is_late
     }
 
-    pub fn is_passed_on(&self, value: Value) -> bool {
-        self.facts[value].uses_on_edges > 0
+    /// Whether a sum takes the place of a variable, which from then on is wanted only in addresses.
+    pub fn succeeds(&self, sum: Value, variable: Value) -> bool {
+        let old = &self.facts[variable];
+        old.uses == old.uses_as_address + old.displacements + 1
+            || old.is_parameter && self.facts[sum].is_passed_on
+    }
+
+    /// Of two instructions in one block.
+    pub fn comes_before(&self, first: Value, second: Value) -> bool {
+        self.facts[first].place < self.facts[second].place
     }
 
     pub fn is_unused(&self, value: Value) -> bool {
@@ -101,32 +136,36 @@ impl Plan {
     }
 
     fn fold_block(&mut self, function: &Function, block: BlockId) {
-        let mut actions_after = 0;
-        self.note_user(function[block].terminator.operands(), block, Position { actions_after, depth: 0 });
-        for &value in function[block].body.iter().rev() {
-            let instruction = &function[value];
+        let mut here = Position { actions_after: 0, results_after: 0, depth: 0 };
+        self.note_user(function[block].terminator.operands(), block, here);
+        for (place, &value) in function[block].body.iter().enumerate().rev() {
+            let op = function[value].op;
             let facts = &mut self.facts[value];
-            let is_quiet = !instruction.op.acts() && !instruction.op.can_fail();
-            let is_displacement = instruction.op == Op::Binary(Binary::Add, Overflow::Wrap)
-                && facts.uses == facts.uses_as_address
-                && instruction.args.iter().any(|&arg| function.as_constant(arg).is_some());
+            facts.place = place as u32;
+            let is_quiet = !op.acts() && !op.can_fail();
+            // Arithmetic that waits keeps its operands in registers, so it does not wait for other work.
+            let is_light =
+                matches!(op, Op::Load(_) | Op::Unary(Unary::Extend | Unary::LowByte | Unary::Not, _))
+                    || is_sum_with_constant(function, value);
             let sole_user = facts.user.filter(|user| {
-                facts.uses == 1 && user.actions_after == actions_after && user.depth < DEEPEST
+                let is_near = is_light || user.results_after == here.results_after;
+                facts.uses == 1 && user.actions_after == here.actions_after && user.depth < DEEPEST && is_near
             });
-            facts.is_folded = is_quiet && sole_user.is_some() || is_displacement;
-            let reads_memory = matches!(instruction.op, Op::Load(region) if region != Region::Constant);
-            facts.is_late =
-                is_quiet && !reads_memory && facts.uses == facts.uses_on_edges && actions_after == 0;
-            actions_after += u32::from(instruction.op.acts());
+            facts.is_folded = is_quiet && sole_user.is_some() || facts.is_displacement;
+            facts.is_late = is_quiet
+                && is_light
+                && !facts.is_folded
+                && facts.uses == facts.uses_at_end
+                && here.actions_after == 0;
+            here.actions_after += u32::from(op.acts());
+            here.results_after +=
+                u32::from(!facts.is_folded && !facts.is_late && !is_sum_with_constant(function, value));
             let position = match sole_user {
                 Some(user) if facts.is_folded => Position { depth: user.depth + 1, ..user },
                 // What a shared address is made of must be computed once, where it stands.
-                _ if facts.is_folded || facts.is_late => {
-                    Position { actions_after, depth: DEEPEST * u8::from(facts.is_folded) }
-                }
-                _ => Position { actions_after, depth: 0 },
+                _ => Position { depth: if facts.is_folded { DEEPEST } else { 0 }, ..here },
             };
-            self.note_user(&instruction.args, block, position);
+            self.note_user(&function[value].args, block, position);
         }
     }
 

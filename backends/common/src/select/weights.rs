@@ -54,6 +54,8 @@ fn odds(function: &Function, loops: &Loops, block: BlockId, index: usize) -> f32
         _ if loops.innermost(block).is_some_and(|id| !loops.contains(id, target)) => 1.0 / (TRIPS - 1.0),
         (Terminator::Branch { condition: Condition::Eq, .. }, 0)
         | (Terminator::Branch { condition: Condition::Ne, .. }, 1) => 0.8,
+        // An IF with no ELSE is more often passed over.
+        _ if !terminator.edges()[index].args.is_empty() => 1.2,
         _ => 1.0,
     }
 }

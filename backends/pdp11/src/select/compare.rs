@@ -1,7 +1,7 @@
 //! Sets the flags for a condition.
 
 use rtl2x_abi::Real;
-use rtl2x_ir::{Binary, Condition, Constant, Op, Type, Value};
+use rtl2x_ir::{Binary, Condition, Constant, Op, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
 
 use super::Selector;
@@ -57,6 +57,17 @@ impl Selector<'_, '_> {
 
     fn compare_words(&mut self, condition: Condition, ty: Type, [left, right]: [Value; 2]) -> Condition {
         let simpler = self.function.as_number(right).and_then(|number| against_zero(condition, number, ty));
+        if let (
+            Some(simpler @ (Condition::Eq | Condition::Ne)),
+            Some((Op::Binary(Binary::And, _), &[word, mask])),
+        ) = (simpler, self.folded(left))
+            && let Some(byte) = self.folded_unary(word, Unary::Extend)
+        {
+            let operands = [mask, byte]
+                .map(|arg| self.function.as_number(arg).map_or_else(|| self.operand(arg), immediate));
+            self.emit(Opcode::Bitb, &operands);
+            return simpler;
+        }
         let (word, byte, args) = match (simpler, self.folded(left)) {
             (Some(_), Some((Op::Binary(Binary::And, _), args))) => (Opcode::Bit, Opcode::Bitb, args),
             (Some(_), _) => (Opcode::Tst, Opcode::Tstb, &[left][..]),

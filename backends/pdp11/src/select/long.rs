@@ -146,6 +146,14 @@ impl Selector<'_, '_> {
     }
 
     pub(super) fn narrow(&mut self, shift: u8, round: bool, overflow: Overflow, long: Value, result: Reg) {
+        if let Some(word) = self.folded_unary(long, Unary::Extend).filter(|_| round && shift > 0) {
+            // The last bit out is the half to round by.
+            self.put(word, &[result]);
+            let last = if self.has_eis() { i32::from(shift) } else { 1 };
+            self.shift_by(Binary::ShiftRight, Overflow::Wrap, i32::from(shift) - last, result);
+            self.shift_by(Binary::ShiftRight, Overflow::Wrap, last, result);
+            return self.emit(Opcode::Adc, &[result.into()]);
+        }
         let pair = [self.temporary(), self.temporary()];
         let [high, low] = pair.map(Operand::from);
         self.put(long, &pair);

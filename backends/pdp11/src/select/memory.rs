@@ -32,10 +32,14 @@ impl Selector<'_, '_> {
             },
             _ => (pointer, number(0)),
         };
-        match self.stepped.get(&base) {
-            Some(&(next, step)) => Place::Indexed(self.draft.registers(next)[0], displaced(offset, -step)),
-            None => Place::Indexed(self.register(base), offset),
+        if !self.stepped.contains_key(&base) {
+            return Place::Indexed(self.register(base), offset);
         }
+        let (mut base, mut offset) = (base, offset);
+        while let Some(&(next, step)) = self.stepped.get(&base) {
+            (base, offset) = (next, displaced(offset, -step));
+        }
+        Place::Indexed(self.draft.registers(base)[0], offset)
     }
 
     pub(super) fn load(&mut self, ty: Type, pointer: Value, result: &[Reg]) {

@@ -19,7 +19,7 @@ use rtl2x_backend::machine::{Action, BlockId, Cell, CellId, Procedure, Reg};
 use rtl2x_backend::select::Draft;
 use rtl2x_ir::{Binary, Function, Op, Overflow, SlotId, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::convention;
 use crate::inst::{self, Inst, Operand, Place, immediate};
@@ -44,6 +44,10 @@ struct Selector<'a, 'm> {
     names: Names,
     /// A loop's variable, and its successor in this block with the step between them.
     stepped: FxHashMap<Value, (Value, i32)>,
+    /// A byte, and the word that it has become in some block.
+    widened: FxHashMap<Value, (Value, BlockId)>,
+    /// Words of which only the low byte is wanted.
+    loose: FxHashSet<Value>,
     /// Constants that a loop, named by its header, has in registers.
     hoisted: FxHashMap<(BlockId, Value), Reg>,
     /// Whether nothing can refer to the frame, and no stack check would be lost, after a call.
@@ -67,6 +71,8 @@ pub fn select(unit: &mut Unit, function: &Function) -> (Procedure<Inst>, Names) 
         draft,
         names,
         stepped: FxHashMap::default(),
+        widened: FxHashMap::default(),
+        loose: FxHashSet::default(),
         hoisted: FxHashMap::default(),
         may_leave_early,
     };
@@ -92,9 +98,12 @@ impl Selector<'_, '_> {
         let body = function[block].body.iter().copied().filter(|&value| !self.draft.plan.is_folded(value));
         let (late, early): (Vec<Value>, Vec<Value>) = body.partition(|&value| self.draft.plan.is_late(value));
         for value in early.into_iter().chain(late).filter(|&value| Some(value) != last_call) {
+            if self.draft.plan.is_late(value) {
+                self.draft.save_operands(value);
+            }
             let result = self.draft.registers(value);
             self.compute(value, &result);
-            self.note_step(value);
+            self.note_successor(value);
         }
         self.draft.span = function[block].span;
         match last_call {
@@ -103,15 +112,20 @@ impl Selector<'_, '_> {
         }
     }
 
-    /// Later addresses in the block use the stepped value, so that one register serves for both.
-    fn note_step(&mut self, value: Value) {
-        if let Some((Op::Binary(Binary::Add, _), &[variable, step])) = self.function.as_op(value)
-            && let Some(step) = self.function.as_number(step)
-            && self.function.ty(value).bytes() == 2
-            && self.draft.plan.is_parameter(variable)
-            && self.draft.plan.is_passed_on(value)
-        {
-            self.stepped.insert(variable, (value, step));
+    /// A stepped variable or a widened byte serves for the old value too, which frees a register.
+    fn note_successor(&mut self, value: Value) {
+        match self.function.as_op(value) {
+            Some((Op::Binary(Binary::Add, _), &[variable, step])) if self.function.ty(value).bytes() == 2 => {
+                if let Some(step) =
+                    self.function.as_number(step).filter(|_| self.draft.plan.succeeds(value, variable))
+                {
+                    self.stepped.insert(variable, (value, step));
+                }
+            }
+            Some((Op::Unary(Unary::Extend, _), &[byte])) if self.function.ty(byte) == Type::Byte => {
+                self.widened.insert(byte, (value, self.draft.block));
+            }
+            _ => {}
         }
     }
 
@@ -120,7 +134,9 @@ impl Selector<'_, '_> {
         let instruction = &self.function[value];
         let outer_span = std::mem::replace(&mut self.draft.span, instruction.span);
         let (ty, args) = (self.function.ty(value), &instruction.args[..]);
+        self.note_loose_operands(value);
         match instruction.op {
+            Op::Unary(Unary::Extend, _) if self.loose.contains(&value) => self.put(args[0], result),
             Op::Unary(Unary::Fix { scale }, overflow) => self.fix(scale, overflow, args[0], result[0]),
             Op::Unary(op, _) if ty == Type::Real => self.real_unary(op, args[0], result),
             Op::Unary(op, overflow) if ty == Type::Long => {

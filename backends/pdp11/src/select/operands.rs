@@ -3,7 +3,7 @@
 use rtl2x_backend::assembly::Expression;
 use rtl2x_backend::data;
 use rtl2x_backend::machine::{Action, CellId, Class, Instruction, Line, Reg};
-use rtl2x_ir::{Base, Constant, Goal, Op, Type, Unary, Value};
+use rtl2x_ir::{Base, Binary, Constant, Goal, Op, Overflow, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
 use smallvec::SmallVec;
 
@@ -23,6 +23,32 @@ impl<'a> Selector<'a, '_> {
             (Op::Unary(op, _), &[operand]) if op == wanted => Some(operand),
             _ => None,
         }
+    }
+
+    /// Marks the folded operands whose high bytes cannot matter to an instruction.
+    pub(super) fn note_loose_operands(&mut self, value: Value) {
+        use Binary::*;
+        let Some((op, args)) = self.function.as_op(value) else { return };
+        let is_loose = self.loose.contains(&value);
+        let count = match op {
+            Op::Unary(Unary::LowByte, _) => 1,
+            Op::Binary(And, _)
+                if self.function.as_number(args[1]).is_some_and(|mask| (0..256).contains(&mask)) =>
+            {
+                1
+            }
+            Op::Binary(Add | Sub | Mul | And | Or | Xor, Overflow::Wrap) if is_loose => 2,
+            Op::Binary(ShiftLeft, Overflow::Wrap) | Op::Unary(Unary::Not | Unary::Negate, Overflow::Wrap)
+                if is_loose =>
+            {
+                1
+            }
+            _ => 0,
+        };
+        let words = args[..count]
+            .iter()
+            .filter(|&&arg| self.draft.plan.is_folded(arg) && self.function.ty(arg) == Type::Word);
+        self.loose.extend(words);
     }
 
     /// A word that is known when the program is linked.
@@ -47,6 +73,7 @@ impl<'a> Selector<'a, '_> {
             (Some(expression), _) => Operand::Immediate(expression),
             (_, Some((Op::Load(_), &[pointer]))) => self.memory(pointer),
             (_, Some((Op::Unary(Unary::LowByte | Unary::Cast | Unary::BytePointer, _), &[same]))) => {
+                self.note_loose_operands(value);
                 self.operand(same)
             }
             _ => self.register(value).into(),
@@ -88,6 +115,11 @@ impl<'a> Selector<'a, '_> {
     pub(super) fn registers(&mut self, value: Value) -> rtl2x_backend::select::Registers {
         if self.function.as_constant(value).is_none() && !self.draft.plan.is_folded(value) {
             self.draft.plan.note_use(value);
+            let wider = self
+                .widened
+                .get(&value)
+                .filter(|(_, block)| self.draft.cfg.dominates(*block, self.draft.block));
+            let value = wider.map_or(value, |&(word, _)| word);
             return self.draft.registers(value);
         }
         let registers = self.draft.fresh(self.function.ty(value));
@@ -191,9 +223,8 @@ impl<'a> Selector<'a, '_> {
 
     /// Puts `left` in the result and gives `right` as a source, in the order that needs fewest registers.
     pub(super) fn two_address(&mut self, [left, right]: [Value; 2], result: Reg) -> Operand {
-        if self.folded(left).is_some()
-            && !matches!(self.folded(right), Some((Op::Binary(..) | Op::Unary(..), _)))
-        {
+        let is_work = matches!(self.folded(right), Some((Op::Binary(..) | Op::Unary(..), _)));
+        if self.folded(left).is_some() && (!is_work || self.draft.plan.comes_before(left, right)) {
             self.put(left, &[result]);
             return self.operand(right);
         }

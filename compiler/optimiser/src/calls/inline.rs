@@ -26,6 +26,8 @@ pub struct Inliner<'a> {
     graph: &'a CallGraph,
     goal: Goal,
     may_inline: IndexVec<SymbolId, bool>,
+    /// Called from a loop, by itself, or by a procedure that is.
+    is_busy: IndexVec<SymbolId, bool>,
     /// With those that inlining has copied.
     call_sites: IndexVec<SymbolId, usize>,
     bodies: FxHashMap<SymbolId, Option<Body>>,
@@ -40,24 +42,26 @@ impl<'a> Inliner<'a> {
             graph,
             goal,
             may_inline: graph.nodes.iter_enumerated().map(may_inline).collect(),
+            is_busy: busy_procedures(module, graph),
             call_sites: graph.nodes.iter().map(|node| node.call_sites).collect(),
             bodies: FxHashMap::default(),
         }
     }
 
-    /// The callees must have been through here already.
-    pub fn inline_into(&mut self, functions: &mut [Function], place: usize) {
+    /// Gives whether it did anything. The callees must have been through here already.
+    pub fn inline_into(&mut self, functions: &mut [Function], place: usize) -> bool {
         if self.graph.nodes[functions[place].symbol]
             .callees
             .iter()
             .all(|&callee| self.graph.nodes[callee].function.is_none())
         {
-            return;
+            return false;
         }
         let cfg = Cfg::of(&functions[place]);
         let loops = Loops::of(&functions[place], &cfg);
         let is_recursive = self.graph.nodes[functions[place].symbol].is_recursive;
         let mut room = GROWTH + size(&functions[place], &cfg.order);
+        let blocks_before = functions[place].blocks.len();
         let mut results = Substitution::default();
         for &block in &cfg.order {
             // From the end, so that each split moves only what follows the call.
@@ -75,7 +79,8 @@ impl<'a> Inliner<'a> {
                 let is_sole = self.call_sites[callee.symbol] == 1 && !self.graph.nodes[callee.symbol].is_open;
                 let growth =
                     body.size.saturating_sub(caller[call].args.len() + usize::from(self.goal == Goal::Speed));
-                let is_hot = self.goal == Goal::Speed && (loops.depth(block) > 0 || is_recursive);
+                let is_hot =
+                    self.goal == Goal::Speed && (loops.depth(block) > 0 || self.is_busy[caller.symbol]);
                 let is_worth_growing = is_hot
                     && growth <= room
                     && body.size <= if body.has_loop { LARGEST_IN_LOOP / 2 } else { LARGEST_IN_LOOP };
@@ -97,7 +102,25 @@ impl<'a> Inliner<'a> {
         }
         let order = Cfg::of(&functions[place]).order;
         results.apply(&mut functions[place], &order);
+        functions[place].blocks.len() > blocks_before
     }
+}
+
+fn busy_procedures(module: &Module, graph: &CallGraph) -> IndexVec<SymbolId, bool> {
+    let mut is_busy: IndexVec<SymbolId, bool> = graph.nodes.iter().map(|node| node.is_recursive).collect();
+    for function in graph.bottom_up.iter().rev().map(|&place| &module.functions[place]) {
+        let node = &graph.nodes[function.symbol];
+        if node.callees.iter().any(|&callee| graph.nodes[callee].function.is_some()) {
+            let cfg = Cfg::of(function);
+            let loops = Loops::of(function, &cfg);
+            for &block in &cfg.order {
+                for callee in function[block].body.iter().filter_map(|&value| function.callee(value)) {
+                    is_busy[callee] |= is_busy[function.symbol] || loops.depth(block) > 0;
+                }
+            }
+        }
+    }
+    is_busy
 }
 
 impl Body {

@@ -9,7 +9,8 @@ use crate::edit::{Substitution, use_counts};
 /// A call: its caller's place in the module, and its instruction.
 type Site = (usize, Value);
 
-pub fn specialise(module: &mut Module, graph: &CallGraph) {
+pub fn specialise(module: &mut Module) {
+    let graph = CallGraph::of(module);
     let mut sites: IndexVec<SymbolId, Vec<Site>> = graph.nodes.iter().map(|_| Vec::new()).collect();
     for (place, function) in module.functions.iter().enumerate() {
         for &value in Cfg::of(function).order.iter().flat_map(|&block| &function[block].body) {

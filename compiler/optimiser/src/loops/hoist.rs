@@ -22,13 +22,24 @@ pub fn hoist(function: &mut Function, context: &mut Context) {
 fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
     let Some(preheader) = nest.preheader(id) else { return };
     let header = nest.loops.all[id].header;
+    let has_call = nest.has_call(function, id);
     let stores = stores_if_brief(function, nest, id);
     for block in nest.loops.all[id].blocks.clone() {
-        if nest.loops.innermost(block) != Some(id) {
+        if nest.loops.innermost(block) != Some(id) || function[block].body.is_empty() {
             continue;
         }
         // Until something has been done that can be seen, the first trip can fail just as well before the loop.
         let mut is_opening = block == header;
+        // What waits in the frame over calls is worth keeping only if every trip wants it.
+        if has_call
+            && !nest
+                .cfg
+                .incoming(header)
+                .iter()
+                .all(|way| way.from == preheader || nest.cfg.dominates(block, way.from))
+        {
+            continue;
+        }
         let mut body = std::mem::take(&mut function[block].body);
         body.retain(|&value| {
             let op = function[value].op;

@@ -1,5 +1,7 @@
-//! Gives the addresses that move in step with a counter pointers of their own, which then step.
+//! Gives the addresses and products that move in step with a counter variables of their own, which
+//! then step by themselves.
 
+use index_vec::IndexVec;
 use rtl2x_ir::{Binary, BlockId, Constant, Function, Goal, Op, Overflow, Type, Value};
 use rustc_hash::FxHashMap;
 
@@ -11,21 +13,32 @@ use crate::memory::Access;
 
 /// What is left of the registers when a loop has its count, a sum and a temporary.
 const MOST_POINTERS: usize = 3;
-const MOST_ACCESSES: usize = 64;
+const MOST_USES: usize = 64;
+/// What a new variable must save on a trip to be worth its keep in the frame.
+const WORTH_A_CELL: u32 = 4;
 
+/// A load or a store, or else a value that is wanted for itself.
 struct Use {
     instruction: Value,
     block: BlockId,
     affine: Affine,
-    bytes: i32,
+    /// Of the load or the store.
+    bytes: Option<i32>,
     is_on_every_trip: bool,
 }
 
-/// A new pointer, and the uses that it is to serve.
+/// A new variable, and the uses that it is to serve.
 struct Pointer<'a> {
     uses: Vec<&'a Use>,
     /// Whether one of its uses can do its stepping.
     steps_freely: bool,
+}
+
+/// A loop's uses of one counter.
+struct Demand {
+    uses: Vec<Use>,
+    /// Whether they are all that the counter is for, apart from counting the trips.
+    is_all: bool,
 }
 
 pub fn reduce(function: &mut Function, context: &mut Context) {
@@ -35,127 +48,137 @@ pub fn reduce(function: &mut Function, context: &mut Context) {
         let Some(shape) = nest.shape(id) else { continue };
         let counters = nest.counters(function, &shape);
         let affine = affine::find(function, &nest, &shape, &counters, &context.data);
-        let uses = uses(function, &nest, &shape, &affine);
-        let (has_call, is_innermost) = (nest.has_call(function, id), nest.loops.all[id].is_innermost);
+        let has_call = nest.mostly_calls(function, &shape);
+        let is_roomy = context.goal == Goal::Speed && !has_call && nest.loops.all[id].is_innermost;
         let mut room = if has_call { 1 } else { MOST_POINTERS };
         let (preheader, length) = (shape.preheader, function[shape.preheader].body.len());
-        let mut chosen = Vec::new();
         for (index, counter) in counters.iter().enumerate() {
-            let own: Vec<&Use> =
-                uses.iter().filter(|each| each.affine.family.counter == Some(index)).collect();
-            let is_spare =
-                is_only_for_addresses(function, &nest, &shape, &affine, &counts, (index, counter), own.len());
-            let splits = context.goal == Goal::Speed && !has_call;
+            let demand = Demand::of(function, &nest, &shape, &affine, &counts, (index, counter));
             let mut pointers =
-                pointers(&own, function.as_number(counter.step), if splits { room } else { 0 });
-            if !(is_spare
-                && pointers.len() <= room
+                demand.pointers(function.as_number(counter.step), if is_roomy { room } else { 0 });
+            let replaces_counter =
+                demand.is_all && pointers.len() <= if context.goal == Goal::Speed { room } else { 1 };
+            if !(replaces_counter
                 && pointers.iter().any(|pointer| pointer.steps_freely || pointer.saving() > 0))
             {
-                let is_cheap_to_start =
-                    context.goal == Goal::Speed || function.as_number(counter.start).is_some();
+                let least = match context.goal {
+                    Goal::Speed if has_call => WORTH_A_CELL,
+                    Goal::Speed if is_roomy => 1,
+                    _ if has_call || function.as_number(counter.start).is_none() => WORTH_A_CELL,
+                    _ => 2,
+                };
                 pointers.retain(|pointer| {
-                    !has_call
-                        && is_cheap_to_start
-                        && pointer.saving() + u32::from(pointer.steps_freely && is_innermost && splits)
-                            > u32::from(!pointer.steps_freely)
+                    pointer.saving() + u32::from(pointer.steps_freely)
+                        >= least + u32::from(!pointer.steps_freely)
                 });
                 pointers.sort_by_key(|pointer| std::cmp::Reverse(pointer.saving()));
                 pointers.truncate(room);
             }
             room -= pointers.len();
-            chosen.extend(pointers.into_iter().map(|pointer| (counter, pointer)));
-        }
-        for (counter, pointer) in chosen {
-            install(function, &shape, counter, &pointer);
+            pointers.iter().for_each(|pointer| install(function, &shape, counter, pointer));
         }
         function[preheader].body[length..].iter().for_each(|&value| nest.homes.set(value, preheader));
     }
 }
 
-fn uses(function: &Function, nest: &Nest, shape: &Shape, affine: &FxHashMap<Value, Affine>) -> Vec<Use> {
-    let mut uses = Vec::new();
-    for &block in shape.blocks.iter().filter(|&&block| nest.loops.innermost(block) == Some(shape.id)) {
-        for &instruction in
-            function[block].body.iter().filter(|instruction| !affine.contains_key(instruction))
+impl Demand {
+    fn of(
+        function: &Function,
+        nest: &Nest,
+        shape: &Shape,
+        affine: &FxHashMap<Value, Affine>,
+        counts: &IndexVec<Value, u32>,
+        (index, counter): (usize, &Counter),
+    ) -> Demand {
+        let own = |value: &Value| affine.get(value).filter(|each| each.family.counter == Some(index));
+        let blocks =
+            shape.blocks.iter().copied().filter(|&block| nest.loops.innermost(block) == Some(shape.id));
+        let instructions =
+            || blocks.clone().flat_map(|block| function[block].body.iter().map(move |&value| (block, value)));
+        // The uses that would go away: by other such values, as addresses, and in going round.
+        let mut inner_uses: FxHashMap<Value, u32> = [(counter.next, 1)].into_iter().collect();
+        if let Some(test) = nest
+            .test(function, shape)
+            .filter(|test| test.counter.value == counter.value && test.is_countable(function))
         {
-            let Some((access, affine)) = Access::of(function, instruction)
-                .and_then(|access| Some((access, affine.get(&access.pointer)?)))
-            else {
-                continue;
-            };
-            let is_on_every_trip = nest.cfg.dominates(block, shape.back.from);
-            uses.push(Use {
-                instruction,
-                block,
-                affine: affine.clone(),
-                bytes: access.ty.bytes().into(),
-                is_on_every_trip,
-            });
+            function[test.block]
+                .terminator
+                .operands()
+                .iter()
+                .for_each(|&value| *inner_uses.entry(value).or_default() += 1);
         }
-    }
-    uses.truncate(MOST_ACCESSES);
-    uses
-}
-
-/// Whether the counter would have nothing left to do but count, were its addresses all replaced.
-fn is_only_for_addresses(
-    function: &Function,
-    nest: &Nest,
-    shape: &Shape,
-    affine: &FxHashMap<Value, Affine>,
-    counts: &index_vec::IndexVec<Value, u32>,
-    (index, counter): (usize, &Counter),
-    addresses: usize,
-) -> bool {
-    let is_own = |value: &Value| affine.get(value).is_some_and(|each| each.family.counter == Some(index));
-    let is_counted = nest
-        .test(function, shape)
-        .is_some_and(|test| test.counter.value == counter.value && test.is_countable(function));
-    let (mut all, mut accounted) = (0, 1 + addresses + usize::from(is_counted));
-    for value in affine.keys().filter(|value| is_own(value)) {
-        all += counts.get(*value).map_or(0, |&count| count as usize);
-        match function.as_op(*value) {
-            Some((op, _)) if op.can_fail() => return false,
-            Some((_, args)) => accounted += args.iter().filter(|arg| is_own(arg)).count(),
-            None => {}
+        for (_, value) in instructions().filter(|&(_, value)| !function[value].op.can_fail()) {
+            let operands =
+                if own(&value).is_some() { usize::MAX } else { Access::of(function, value).map_or(0, |_| 1) };
+            function[value]
+                .args
+                .iter()
+                .take(operands)
+                .for_each(|&arg| *inner_uses.entry(arg).or_default() += 1);
         }
-    }
-    all == accounted
-}
-
-/// One for each family, and while there is room, one more for each array that it can step through.
-fn pointers<'a>(uses: &[&'a Use], step: Option<i32>, room: usize) -> Vec<Pointer<'a>> {
-    let stride = |each: &Use| step.map_or(0, |step| (step * i32::from(each.affine.family.scale)).abs());
-    let steps_freely = |each: &Use| each.is_on_every_trip && stride(each) == each.bytes;
-    let families = (0..uses.len())
-        .filter(|&index| uses[..index].iter().all(|other| other.affine.family != uses[index].affine.family))
-        .count();
-    let mut spare = room.saturating_sub(families);
-    let mut pointers: Vec<Pointer> = Vec::new();
-    for &each in uses {
-        let distance = |pointer: &Pointer| {
-            (i32::from(pointer.uses[0].affine.offset) - i32::from(each.affine.offset)).abs()
+        let is_exposed = |value: Value| {
+            counts.get(value).is_none_or(|&count| count > inner_uses.get(&value).copied().unwrap_or(0))
         };
-        let related =
-            pointers.iter_mut().filter(|pointer| pointer.uses[0].affine.family == each.affine.family);
-        match related.min_by_key(|pointer| distance(pointer)) {
-            Some(nearest)
-                if spare == 0
-                    || !steps_freely(each)
-                    || !nearest.steps_freely
-                    || distance(nearest) <= 2 * stride(each) =>
-            {
-                nearest.uses.push(each);
-                nearest.steps_freely |= steps_freely(each);
-            }
-            related => {
-                spare -= usize::from(related.is_some());
-                pointers.push(Pointer { uses: vec![each], steps_freely: steps_freely(each) });
+        let mut demand = Demand { uses: Vec::new(), is_all: !is_exposed(counter.value) };
+        for (block, instruction) in instructions() {
+            let (affine, bytes) = match (own(&instruction), Access::of(function, instruction)) {
+                (Some(_), _) if !is_exposed(instruction) => continue,
+                (Some(affine), _) => (affine, None),
+                (None, Some(access)) => match own(&access.pointer) {
+                    Some(affine) => (affine, Some(access.ty.bytes().into())),
+                    None => continue,
+                },
+                (None, None) => continue,
+            };
+            let is_replaceable = bytes.is_some()
+                || !function[instruction].op.can_fail()
+                    && (affine.family.scale != 1 || function.ty(instruction).is_pointer());
+            if is_replaceable && demand.uses.len() < MOST_USES {
+                let is_on_every_trip = nest.cfg.dominates(block, shape.back.from);
+                demand.uses.push(Use { instruction, block, affine: affine.clone(), bytes, is_on_every_trip });
+            } else {
+                demand.is_all = false;
             }
         }
+        demand
     }
-    pointers
+
+    /// One for each family, and while there is room, one more for each array that it can step through.
+    fn pointers(&self, step: Option<i32>, room: usize) -> Vec<Pointer<'_>> {
+        let stride = |each: &Use| step.map_or(0, |step| (step * i32::from(each.affine.family.scale)).abs());
+        let steps_freely = |each: &Use| each.is_on_every_trip && Some(stride(each)) == each.bytes;
+        let is_first = |index: usize| {
+            self.uses[..index].iter().all(|other| other.affine.family != self.uses[index].affine.family)
+        };
+        let mut spare = room.saturating_sub((0..self.uses.len()).filter(|&index| is_first(index)).count());
+        let mut pointers: Vec<Pointer> = Vec::new();
+        for each in &self.uses {
+            let distance = |pointer: &Pointer| {
+                (i32::from(pointer.uses[0].affine.offset) - i32::from(each.affine.offset)).abs()
+            };
+            let related =
+                pointers.iter_mut().filter(|pointer| pointer.uses[0].affine.family == each.affine.family);
+            match related.min_by_key(|pointer| distance(pointer)) {
+                Some(nearest)
+                    if spare == 0
+                        || !steps_freely(each)
+                        || !nearest.steps_freely
+                        || distance(nearest) <= 2 * stride(each) =>
+                {
+                    nearest.uses.push(each);
+                    nearest.steps_freely |= steps_freely(each);
+                }
+                related => {
+                    spare -= usize::from(related.is_some());
+                    pointers.push(Pointer { uses: vec![each], steps_freely: steps_freely(each) });
+                }
+            }
+        }
+        for pointer in &mut pointers {
+            pointer.steps_freely &= pointer.uses.iter().all(|each| each.bytes.is_some());
+        }
+        pointers
+    }
 }
 
 impl Pointer<'_> {
@@ -201,10 +224,20 @@ fn first_value(
 }
 
 fn install(function: &mut Function, shape: &Shape, counter: &Counter, pointer: &Pointer) {
+    const ADD: Op = Op::Binary(Binary::Add, Overflow::Wrap);
     let regular = || pointer.uses.iter().filter(|each| each.is_on_every_trip);
-    let leader = regular().next().unwrap_or(&pointer.uses[0]);
+    let leader = pointer
+        .uses
+        .iter()
+        .find(|each| each.bytes.is_none())
+        .or(regular().next())
+        .unwrap_or(&pointer.uses[0]);
     let family = &leader.affine.family;
-    let ty = function.ty(function[leader.instruction].args[0]);
+    let ty = function.ty(if leader.bytes.is_some() {
+        function[leader.instruction].args[0]
+    } else {
+        leader.instruction
+    });
     let stride = function.as_number(counter.step).map(|step| (step as i16).wrapping_mul(family.scale));
     // Going up, the pointer is used and then stepped. Going down, it is stepped and then used.
     let lead = stride.filter(|&stride| stride < 0 && pointer.steps_freely).unwrap_or(0);
@@ -213,19 +246,19 @@ fn install(function: &mut Function, shape: &Shape, counter: &Counter, pointer: &
     let step = scaled(function, shape.preheader, counter.step, family.scale);
     let variable = shape.add_variable(function, start);
     let insert = |function: &mut Function, at: &Use, after: usize, amount: Value| {
-        let sum = function.add_instruction(
-            Op::Binary(Binary::Add, Overflow::Wrap),
-            ty,
-            &[variable, amount],
-            function[at.instruction].span,
-        );
+        let sum = function.add_instruction(ADD, ty, &[variable, amount], function[at.instruction].span);
         let place = function[at.block].body.iter().position(|&value| value == at.instruction).unwrap_or(0);
         function[at.block].body.insert(place + after, sum);
         sum
     };
     for each in &pointer.uses {
         let distance = function.number(Type::Word, each.affine.offset.wrapping_sub(offset));
-        function[each.instruction].args[0] = insert(function, each, 0, distance);
+        if each.bytes.is_some() {
+            function[each.instruction].args[0] = insert(function, each, 0, distance);
+        } else {
+            function[each.instruction].op = ADD;
+            function[each.instruction].args = [variable, distance][..].into();
+        }
     }
     let next = match regular().next_back().filter(|_| pointer.steps_freely) {
         Some(_) if lead != 0 => insert(function, leader, 0, step),

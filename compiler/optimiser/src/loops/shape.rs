@@ -158,6 +158,17 @@ impl Nest {
             .any(|&value| function[value].op == Op::Call)
     }
 
+    /// Whether a trip is likely to make a call: there is one behind fewer than two tests.
+    pub fn mostly_calls(&self, function: &Function, shape: &Shape) -> bool {
+        let calls = |block: BlockId| function[block].body.iter().any(|&value| function[value].op == Op::Call);
+        shape.blocks.iter().filter(|&&block| calls(block)).any(|&block| {
+            let above = std::iter::successors(Some(block), |&block| self.cfg.dominator(block)).take(8);
+            let optional = above.take_while(|&block| !self.cfg.dominates(block, shape.back.from));
+            self.loops.innermost(block) != Some(shape.id)
+                || optional.filter(|&block| self.cfg.sole_incoming(block).is_some()).count() < 2
+        })
+    }
+
     pub fn is_copyable(&self, function: &Function, id: LoopId) -> bool {
         self.loops.all[id].is_innermost && !self.has_call(function, id)
     }
