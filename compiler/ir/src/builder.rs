@@ -99,7 +99,7 @@ impl Builder {
     pub fn binary(&mut self, op: Binary, overflow: Overflow, left: Value, right: Value) -> Value {
         let ty = match (op, self.function.ty(left), self.function.ty(right)) {
             (Binary::MulWide, ..) => Type::Long,
-            (Binary::Div | Binary::Rem, _, divisor) => divisor,
+            (Binary::Div | Binary::Rem | Binary::SmallRem, _, divisor) => divisor,
             (Binary::Sub, _, right) if right.is_pointer() => Type::Word,
             (_, left, _) => left,
         };

@@ -59,9 +59,10 @@ pub fn binary(op: Binary, result: Type, left: i32, right: i32) -> Outcome {
     let (a, b) = (i64::from(left), i64::from(right));
     let count = b & 31;
     match op {
-        Binary::Div | Binary::Rem if b == 0 => Outcome::Impossible,
+        Binary::Div | Binary::Rem | Binary::SmallRem if b == 0 => Outcome::Impossible,
         Binary::Div => fitting(result, a / b),
-        Binary::Rem => integer(result, a % b),
+        Binary::SmallRem if fitting(result, a / b) == Outcome::Impossible => Outcome::Impossible,
+        Binary::Rem | Binary::SmallRem => integer(result, a % b),
         Binary::Add => integer(result, a + b),
         Binary::Sub => integer(result, a - b),
         Binary::Mul | Binary::MulWide => integer(result, a * b),

@@ -28,6 +28,8 @@ pub enum Binary {
     Div,
     /// A word or a long by a word gives a word with the dividend's sign, however big the quotient.
     Rem,
+    /// As `Rem`, where the quotient is known to fit a word unless the divisor is zero.
+    SmallRem,
     /// Bytes or words, as are `Or` and `Xor`.
     And,
     Or,

@@ -169,7 +169,7 @@ fn binary_result(op: Binary, left: Type, right: Type) -> Option<Type> {
         (Sub, Address, Address) | (Sub, BytePointer, BytePointer) => Word,
         (Add | Sub | Mul, Word, Word) | (Add | Sub | Mul | Div, Real, Real) => left,
         (MulWide, Word, Word) => Long,
-        (Div | Rem, Word | Long, Word) => Word,
+        (Div | Rem | SmallRem, Word | Long, Word) => Word,
         (And | Or | Xor, Byte, Byte) | (And | Or | Xor | ShiftRightLogical, Word, Word) => left,
         (ShiftLeft | ShiftRight, Word | Long, Word) => left,
         _ => return None,

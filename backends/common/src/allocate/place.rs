@@ -57,8 +57,10 @@ pub fn relieve_pressure<I: Instruction>(procedure: &mut Procedure<I>, lifetimes:
     queue.sort_by(|a, b| b.0.total_cmp(&a.0));
     for &(_, variable) in &queue {
         placer.reserve(variable);
+        placer.claim(variable, 1);
     }
     for &(_, variable) in &queue {
+        placer.claim(variable, -1);
         placer.place(variable);
     }
     placer.finish();
@@ -81,6 +83,8 @@ struct Placer<'a, I> {
     /// By class and point: the registers still free, and the crowded points before it.
     room: [Vec<i32>; 2],
     crowded_before: [Vec<u32>; 2],
+    /// The variables, yet to be placed, that the loop around each point has a use for.
+    claims: [Vec<i32>; 2],
     junctions: Partition<Junction>,
     stays: Partition<Virtual>,
     cells: [Vec<(CellId, Intervals<()>)>; 2],
@@ -102,6 +106,7 @@ impl<'a, I: Instruction> Placer<'a, I> {
             lifetimes,
             room: Class::ALL.map(|_| vec![0; lifetimes.points()]),
             crowded_before: Class::ALL.map(|_| vec![0; lifetimes.points() + 1]),
+            claims: Class::ALL.map(|_| vec![0; lifetimes.points()]),
             junctions,
             cells: Default::default(),
             moves: Vec::new(),
@@ -194,6 +199,15 @@ impl<'a, I: Instruction> Placer<'a, I> {
         groups.map(|group| (lifetimes.unit(group[0].line), group))
     }
 
+    fn claim(&mut self, variable: Virtual, change: i32) {
+        let loops = self.loops_that_mention(variable);
+        for range in self.lifetimes.variables[variable].ranges.iter().filter(|_| !loops.is_empty()) {
+            if !self.is_idle(&loops, range.start) {
+                self.claims[self.class(variable)][range.start as usize..range.end as usize].iter_mut().for_each(|claims| *claims += change);
+            }
+        }
+    }
+
     /// Sets aside room for the lines that cannot do without a register.
     fn reserve(&mut self, variable: Virtual) {
         for (lines, mentions) in self.units(variable) {
@@ -206,7 +220,7 @@ impl<'a, I: Instruction> Placer<'a, I> {
     fn step(&self, variable: Virtual, lines: Range<u32>, mentions: &[Mention], is_idle: bool) -> Step {
         let weight = SCALE * self.weight(2 * lines.start);
         let room = &self.room[self.class(variable)];
-        let is_crowded = self.alive(variable, &lines).any(|points| self.crowded(variable, &points) > 0);
+        let is_scarce = |claims: &[i32]| self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= claims[point as usize]);
         let is_full = || self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= 0);
         let (cell_cost, register_cost) = match mentions {
             _ if mentions.iter().any(Mention::needs_register) => (FORBIDDEN, 0),
@@ -214,7 +228,7 @@ impl<'a, I: Instruction> Placer<'a, I> {
                 (0, weight * Cost::from(MOVE_COST))
             }
             _ => {
-                let rent = if is_idle && is_crowded { 2 * weight } else { 1 };
+                let rent = if is_idle && is_scarce(&self.claims[self.class(variable)]) { 2 * weight } else { 1 };
                 (
                     weight * mentions.iter().map(Mention::gain).sum::<Cost>(),
                     if is_full() { FORBIDDEN } else { rent },

@@ -13,6 +13,8 @@ use crate::machine::{Block, BlockId, Instruction, Procedure};
 /// Lines past which a block that was set aside would be out of a short branch's reach.
 const NEARBY_LINES: usize = 24;
 
+const SMALL_LOOP_BLOCKS: usize = 5;
+
 fn jump_target<I>(block: &Block<I>) -> Option<BlockId> {
     match &block.successors[..] {
         [only] if block.is_plain_jump => Some(only.block),
@@ -85,6 +87,10 @@ pub fn lay_out<I>(procedure: &mut Procedure<I>, goal: Goal) {
         for to in
             block.successors.iter().map(|successor| successor.block).filter(|_| block.successors.len() <= 2)
         {
+            // Only a small loop is worth entering in the middle.
+            if ranks[to] + SMALL_LOOP_BLOCKS < ranks[from] {
+                continue;
+            }
             let is_next = ranks[to] == ranks[from] + 1;
             // A near tie keeps the source's order, in which branches are short.
             let saving = if is_next { saving + saving / 2 + 1 } else { saving };

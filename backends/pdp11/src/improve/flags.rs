@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use rtl2x_backend::machine::{Action, BlockId, Line, Procedure, Role};
+use rtl2x_ir::Goal;
 use rtl2x_pdp11_isa::Opcode;
 
 use super::{as_op, followers};
@@ -20,7 +21,7 @@ enum Flags {
     Compared(Op),
 }
 
-pub fn reuse_flags(procedure: &mut Procedure<Inst>) {
+pub fn reuse_flags(procedure: &mut Procedure<Inst>, goal: Goal) {
     let mut leaves: IndexVec<BlockId, Flags> = index_vec![Flags::Unknown; procedure.blocks.len()];
     for &block in &procedure.order {
         let lines = &mut procedure.blocks[block].lines;
@@ -34,13 +35,38 @@ pub fn reuse_flags(procedure: &mut Procedure<Inst>) {
     }
     let mut predecessors = procedure.predecessors();
     procedure.roots.iter().for_each(|&root| predecessors[root].clear());
-    for &block in &procedure.order {
-        let arriving = predecessors[block].iter().map(|&from| leaves[from].clone());
-        if let Some(flags) = arriving.reduce(|a, b| a.shared_with(&b)) {
-            // Memory must be read again each time round a loop, in case another task has changed it.
-            let flags = if predecessors[block].len() > 1 { flags.without_memory() } else { flags };
+    for place in 0..procedure.order.len() {
+        let (block, sources) = (procedure.order[place], &predecessors[procedure.order[place]]);
+        if goal == Goal::Speed {
+            repeat_test_on_quiet_edges(procedure, block, sources, &mut leaves);
+        }
+        // Memory must be read again each time round a loop, in case another task has changed it.
+        // A block that does more than test and branch has done that itself.
+        let arriving = |&from: &BlockId| match leaves[from].clone() {
+            flags if sources.len() > 1 && only_tests(&procedure.blocks[from].lines) => flags.without_memory(),
+            flags => flags,
+        };
+        if let Some(flags) = sources.iter().map(arriving).reduce(|a, b| a.shared_with(&b)) {
             drop_tests(&mut procedure.blocks[block].lines, flags, 1);
         }
+    }
+}
+
+fn only_tests(lines: &[Line<Inst>]) -> bool {
+    lines.iter().filter_map(as_op).all(|op| op.role() == Role::Read)
+}
+
+/// If the busy ways into a block have made its opening comparison already, the others make it too.
+fn repeat_test_on_quiet_edges(procedure: &mut Procedure<Inst>, block: BlockId, sources: &[BlockId], leaves: &mut IndexVec<BlockId, Flags>) {
+    let opening = procedure.blocks[block].lines[0].clone();
+    let Some(test) = as_op(&opening).map(|op| Flags::Unknown.after(&op.clone().into())) else { return };
+    let (ready, quiet): (Vec<BlockId>, Vec<BlockId>) = sources.iter().partition(|&&from| leaves[from] == test);
+    if let (Flags::Compared(_), [_, ..], &[from]) = (&test, &ready[..], &quiet[..])
+        && procedure.blocks[from].is_plain_jump
+    {
+        let lines = &mut procedure.blocks[from].lines;
+        lines.insert(lines.len() - 1, opening);
+        leaves[from] = test;
     }
 }
 

@@ -1,5 +1,6 @@
 //! Improvements to allocated code, in the order that they are made.
 
+mod constants;
 mod flags;
 mod loops;
 mod short_forms;
@@ -18,10 +19,15 @@ const NEARBY_BLOCKS: usize = 48;
 pub fn before_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
     if unit.goal != Goal::Plain {
         stepping::use_stepping_modes(procedure);
+        short_forms::combine(procedure);
+    }
+    if unit.goal == Goal::Speed {
+        constants::keep_in_registers(procedure);
     }
 }
 
 pub fn after_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
+    short_forms::combine(procedure);
     short_forms::shorten(procedure, unit.goal);
     skip_empty_blocks(procedure);
     if unit.goal == Goal::Size {
@@ -31,7 +37,7 @@ pub fn after_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
     lay_out(procedure, unit.goal);
     if unit.goal != Goal::Plain {
         duplicate_small_blocks(procedure, |from, block| is_worth_copying(from, block, unit.goal));
-        flags::reuse_flags(procedure);
+        flags::reuse_flags(procedure, unit.goal);
         if unit.cpu.has_multiply() {
             loops::use_sob(procedure);
         }

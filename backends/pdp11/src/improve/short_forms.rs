@@ -5,12 +5,11 @@ use rtl2x_ir::Goal;
 use rtl2x_pdp11_isa::Opcode;
 
 use super::{as_op, followers};
-use crate::inst::{Inst, Op, Operand, POP, PUSH, SP, immediate};
+use crate::inst::{Inst, Op, Operand, POP, PUSH, SP, displaced, immediate};
 
 pub fn shorten(procedure: &mut Procedure<Inst>, goal: Goal) {
     for &block in &procedure.order {
         let lines = &mut procedure.blocks[block].lines;
-        combine_neighbours(lines);
         for index in 0..lines.len() {
             let carry_matters = followers(lines, index).any(Inst::reads_carry);
             if let Action::Machine(Inst::Op(op)) = &mut lines[index].action
@@ -23,25 +22,29 @@ pub fn shorten(procedure: &mut Procedure<Inst>, goal: Goal) {
     }
 }
 
+pub fn has_short_form(op: &Op) -> bool {
+    shorter(op, Goal::Speed).is_some_and(|shorter| shorter.operands.len() == 1)
+}
+
+pub fn combine(procedure: &mut Procedure<Inst>) {
+    procedure.order.iter().for_each(|&block| combine_neighbours(&mut procedure.blocks[block].lines));
+}
+
 fn combine_neighbours(lines: &mut Vec<Line<Inst>>) {
-    let mut index = 0;
-    while index < lines.len() {
-        let free = |index: usize| {
-            as_op(lines.get(index)?)
-                .filter(|op| op.unless.is_none() && followers(lines, index).next().is_none())
-        };
-        let span = lines[index].span;
-        let line = |op: Op| Line { action: Action::Machine(op.into()), span };
-        if free(index).is_some_and(is_idle) {
-            lines.remove(index);
-        } else if let Some(better) =
-            free(index).zip(free(index + 1)).and_then(|(first, second)| combined(first, second))
-        {
-            lines.splice(index..index + 2, better.into_iter().map(line));
-        } else {
-            index += 1;
+    let mut kept: Vec<Line<Inst>> = Vec::with_capacity(lines.len());
+    for (index, line) in lines.iter().enumerate() {
+        let op = as_op(line).filter(|op| op.unless.is_none() && followers(lines, index).next().is_none());
+        let before = kept.last().and_then(as_op).filter(|op| op.unless.is_none());
+        match before.zip(op).and_then(|(first, second)| combined(first, second)) {
+            Some(better) => {
+                let span = kept.pop().map_or(line.span, |first| first.span);
+                kept.extend(better.into_iter().filter(|op| !is_idle(op)).map(|op| Line { action: Action::Machine(op.into()), span }));
+            }
+            None if op.is_some_and(is_idle) => {}
+            None => kept.push(line.clone()),
         }
     }
+    *lines = kept;
 }
 
 fn is_idle(op: &Op) -> bool {
@@ -63,6 +66,11 @@ fn combined(first: &Op, second: &Op) -> Option<Vec<Op>> {
         (Opcode::Add, Opcode::Add) => {
             Some(vec![Op::new(Opcode::Add, &[immediate(source.as_number()? + amount.as_number()?), target])])
         }
+        (Opcode::Mov, Opcode::Add) => {
+            let Operand::Immediate(first) = source else { return None };
+            Some(vec![Op::new(Opcode::Mov, &[Operand::Immediate(displaced(first, amount.as_number()?)), target])])
+        }
+        (Opcode::Bic, Opcode::Bic) => Some(vec![Op::new(Opcode::Bic, &[immediate(source.as_number()? | amount.as_number()?), target])]),
         (Opcode::Movb, Opcode::Bic) if amount == immediate(-256) && source.register() != Some(register) => {
             Some(vec![Op::new(Opcode::Clr, &[target]), Op::new(Opcode::Bisb, &[source, target])])
         }

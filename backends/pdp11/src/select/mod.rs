@@ -48,6 +48,8 @@ struct Selector<'a, 'm> {
     widened: FxHashMap<Value, (Value, BlockId)>,
     /// Words of which only the low byte is wanted.
     loose: FxHashSet<Value>,
+    /// The divisions in this block, by their operands.
+    divided: FxHashMap<[Value; 2], (word::Division, [Reg; 2])>,
     /// Constants that a loop, named by its header, has in registers.
     hoisted: FxHashMap<(BlockId, Value), Reg>,
     /// Whether nothing can refer to the frame, and no stack check would be lost, after a call.
@@ -73,6 +75,7 @@ pub fn select(unit: &mut Unit, function: &Function) -> (Procedure<Inst>, Names) 
         stepped: FxHashMap::default(),
         widened: FxHashMap::default(),
         loose: FxHashSet::default(),
+        divided: FxHashMap::default(),
         hoisted: FxHashMap::default(),
         may_leave_early,
     };
@@ -90,6 +93,7 @@ impl Selector<'_, '_> {
         let function = self.function;
         self.draft.begin(block);
         self.stepped.clear();
+        self.divided.clear();
         if block == Function::ENTRY {
             self.receive_parameters();
             self.open_label_frame();

@@ -223,12 +223,16 @@ impl<'a> Selector<'a, '_> {
 
     /// Puts `left` in the result and gives `right` as a source, in the order that needs fewest registers.
     pub(super) fn two_address(&mut self, [left, right]: [Value; 2], result: Reg) -> Operand {
+        self.in_order([left, right], result, Self::operand)
+    }
+
+    pub(super) fn in_order<T>(&mut self, [left, right]: [Value; 2], result: Reg, source: impl FnOnce(&mut Self, Value) -> T) -> T {
         let is_work = matches!(self.folded(right), Some((Op::Binary(..) | Op::Unary(..), _)));
         if self.folded(left).is_some() && (!is_work || self.draft.plan.comes_before(left, right)) {
             self.put(left, &[result]);
-            return self.operand(right);
+            return source(self, right);
         }
-        let source = self.operand(right);
+        let source = source(self, right);
         self.put(left, &[result]);
         source
     }

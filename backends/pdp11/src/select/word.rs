@@ -1,7 +1,7 @@
 //! Arithmetic that gives a byte, a word or an address.
 
 use rtl2x_abi::Fault;
-use rtl2x_backend::machine::Reg;
+use rtl2x_backend::machine::{Class, Reg};
 use rtl2x_ir::{Binary, Goal, Op, Overflow, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
 
@@ -10,6 +10,20 @@ use crate::convention::Helper;
 use crate::inst::{Inst, Operand, immediate};
 
 pub const HIGH_BYTE: i32 = -256;
+
+/// A division that has been made, and has left both its quotient and its remainder.
+#[derive(Clone, Copy)]
+pub struct Division {
+    op: Binary,
+    overflow: Overflow,
+}
+
+impl Division {
+    fn gives(self, op: Binary, overflow: Overflow) -> bool {
+        let has_fitted = self.overflow == Overflow::Trap && self.op != Binary::Rem;
+        has_fitted || overflow == Overflow::Wrap && (op != Binary::Rem || self.op == Binary::SmallRem)
+    }
+}
 
 impl Selector<'_, '_> {
     pub(super) fn word_unary(&mut self, op: Unary, overflow: Overflow, operand: Value, result: Reg) {
@@ -44,7 +58,7 @@ impl Selector<'_, '_> {
                 self.check_overflow(overflow);
             }
             Binary::Mul | Binary::MulWide => self.multiply(overflow, args, result),
-            Binary::Div | Binary::Rem => self.divide(op, overflow, args, result),
+            Binary::Div | Binary::Rem | Binary::SmallRem => self.divide(op, overflow, args, result),
             Binary::And => self.and(args, result),
             Binary::Or => self.or(args, result),
             Binary::Xor => self.exclusive_or(args, result),
@@ -83,8 +97,7 @@ impl Selector<'_, '_> {
             } else {
                 [a, b]
             };
-        let mask_operand = self.complement(mask);
-        self.put(kept, &[result]);
+        let mask_operand = self.in_order([kept, mask], result, Self::complement);
         self.emit(self.sized(mask, Opcode::Bic, Opcode::Bicb), &[mask_operand, result.into()]);
     }
 
@@ -101,8 +114,7 @@ impl Selector<'_, '_> {
             |value| self.function.as_constant(value).is_some() || self.folded(value).is_some();
         let is_spare = self.folded(a).is_some() || self.draft.plan.is_dying(a, self.draft.block);
         let [a, b] = if needs_loading(b) && !is_spare { [b, a] } else { [a, b] };
-        let source = self.register(b);
-        self.put(a, &[result]);
+        let source = self.in_order([a, b], result, Self::register);
         self.xor(source, result);
     }
 
@@ -190,33 +202,33 @@ impl Selector<'_, '_> {
             self.emit_unless(Opcode::Bpl, Opcode::Add, &[immediate(power - 1), result.into()]);
             return self.shift_by(Binary::ShiftRight, Overflow::Wrap, power.ilog2() as i32, result);
         }
+        let wanted = usize::from(op != Binary::Div);
+        if let Some(&(earlier, pair)) = self.divided.get(&[dividend, divisor])
+            && earlier.gives(op, overflow)
+        {
+            return self.transfer(Type::Word, pair[wanted].into(), result.into());
+        }
         let source = self.operand(divisor);
         let pair = [self.temporary(), self.temporary()];
-        if is_long {
-            self.put(dividend, &pair)
-        } else {
-            self.extend(dividend, pair)
-        }
-        let wanted = usize::from(op == Binary::Rem);
+        if is_long { self.put(dividend, &pair) } else { self.extend(dividend, pair) }
+        let fault = (overflow == Overflow::Trap).then_some(Fault::Overflow);
         // DIV gives no remainder when its quotient is too big, as that of a long may well be.
-        if !self.has_eis() || op == Binary::Rem && is_long {
-            let helper = if op == Binary::Rem { Helper::Remainder } else { Helper::Divide };
-            let results = [0, 1].map(|index| (index == wanted).then_some(result));
-            let fault = (overflow == Overflow::Trap).then_some(Fault::Overflow);
-            return self.call_helper(helper, &[pair[0].into(), pair[1].into(), source], fault, &results);
+        if op == Binary::Rem && (is_long || !self.has_eis()) {
+            return self.call_helper(Helper::Remainder, &[pair[0].into(), pair[1].into(), source], fault, &[None, Some(result)]);
         }
-        self.push(Inst::Wide { opcode: Opcode::Div, source, pair });
-        if op == Binary::Div {
-            self.check_overflow(overflow);
-        } else {
-            if overflow == Overflow::Trap {
-                self.fail_unless(Opcode::Bcc, Fault::Overflow);
-            }
-            if known.is_none_or(|known| known == -1) {
+        let results = [self.temporary(), self.temporary()];
+        if self.has_eis() {
+            self.push(Inst::Wide { opcode: Opcode::Div, source, pair });
+            fault.inspect(|&fault| self.fail_unless(if op == Binary::Rem { Opcode::Bcc } else { Opcode::Bvc }, fault));
+            if op == Binary::Rem && known.is_none_or(|known| known == -1) {
                 self.emit_unless(Opcode::Bvc, Opcode::Clr, &[pair[1].into()]);
             }
+            self.draft.copy_all(&results, &pair, Class::General);
+        } else {
+            self.call_helper(Helper::Divide, &[pair[0].into(), pair[1].into(), source], fault, &results.map(Some));
         }
-        self.transfer(Type::Word, pair[wanted].into(), result.into());
+        self.divided.insert([dividend, divisor], (Division { op, overflow }, results));
+        self.transfer(Type::Word, results[wanted].into(), result.into());
     }
 
     pub(super) fn shift_by(&mut self, op: Binary, overflow: Overflow, count: i32, register: Reg) {

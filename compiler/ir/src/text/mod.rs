@@ -55,7 +55,7 @@ spell! {
     Linkage { Local "local" Export "export" Replaceable "replaceable" Import "import" Service "service" Task "task" }
     Overflow { Wrap "" Trap ".trap" }
     Binary {
-        Add "add" Sub "sub" Mul "mul" MulWide "mulwide" Div "div" Rem "rem" And "and" Or "or" Xor "xor"
+        Add "add" Sub "sub" Mul "mul" MulWide "mulwide" Div "div" Rem "rem" SmallRem "smallrem" And "and" Or "or" Xor "xor"
         ShiftLeft "shl" ShiftRight "sar" ShiftRightLogical "shr"
     }
     Condition {

@@ -22,44 +22,41 @@ pub fn hoist(function: &mut Function, context: &mut Context) {
 fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
     let Some(preheader) = nest.preheader(id) else { return };
     let header = nest.loops.all[id].header;
+    let latches: Vec<_> = nest.cfg.incoming(header).iter().map(|way| way.from).filter(|&from| from != preheader).collect();
     let has_call = nest.has_call(function, id);
     let stores = stores_if_brief(function, nest, id);
+    // Until something has been done that can be seen, the first trip can fail just as well before
+    // the loop. Until something may have left it, the first trip is sure to get this far.
+    let (mut is_unseen, mut is_sure) = (true, true);
     for block in nest.loops.all[id].blocks.clone() {
-        if nest.loops.innermost(block) != Some(id) || function[block].body.is_empty() {
-            continue;
-        }
-        // Until something has been done that can be seen, the first trip can fail just as well before the loop.
-        let mut is_opening = block == header;
-        // What waits in the frame over calls is worth keeping only if every trip wants it.
-        if has_call
-            && !nest
-                .cfg
-                .incoming(header)
-                .iter()
-                .all(|way| way.from == preheader || nest.cfg.dominates(block, way.from))
-        {
-            continue;
-        }
+        let is_own = nest.loops.innermost(block) == Some(id);
+        let is_on_every_trip = latches.iter().all(|&latch| nest.cfg.dominates(block, latch));
         let mut body = std::mem::take(&mut function[block].body);
         body.retain(|&value| {
             let op = function[value].op;
-            let is_unchanging = function[value].args.iter().all(|&arg| nest.is_invariant(id, arg))
+            // What waits in the frame over calls is worth keeping only if every trip wants it.
+            let is_unchanging = is_own
+                && (is_on_every_trip || !has_call)
+                && function[value].args.iter().all(|&arg| nest.is_invariant(id, arg))
                 && match Access::of(function, value) {
                     _ if op.acts() => false,
-                    Some(load) if load.region != Region::Constant => stores
-                        .as_ref()
-                        .is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function))),
+                    Some(load) if load.region != Region::Constant => {
+                        stores.as_ref().is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function)))
+                    }
                     _ => true,
                 };
-            let moves = is_unchanging && (is_opening || is_harmless(function, value));
+            let is_quiet = !op.can_fail() && function.ty(value) != Type::Real;
+            let moves = is_unchanging && (is_unseen && block == header || is_sure && is_on_every_trip && is_quiet || is_harmless(function, value));
             if moves {
                 function[preheader].body.push(value);
                 nest.homes.set(value, preheader);
             }
-            is_opening &= moves || !op.acts() && !op.can_fail();
+            is_unseen &= moves || !op.acts() && !op.can_fail();
+            is_sure &= moves || op != Op::Call && !op.can_fail();
             !moves
         });
         function[block].body = body;
+        is_sure &= function[block].terminator.edges().iter().all(|edge| nest.loops.contains(id, edge.block));
     }
 }
 
@@ -67,7 +64,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
 fn is_harmless(function: &Function, value: Value) -> bool {
     match function[value].op {
         Op::Load(_) => function.as_constant(function[value].args[0]).is_some(),
-        Op::Binary(Binary::Div | Binary::Rem, _) => false,
+        Op::Binary(Binary::Div | Binary::Rem | Binary::SmallRem, _) => false,
         op => {
             !op.can_fail()
                 && function.ty(value) != Type::Real

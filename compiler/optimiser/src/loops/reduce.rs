@@ -58,9 +58,8 @@ pub fn reduce(function: &mut Function, context: &mut Context) {
                 demand.pointers(function.as_number(counter.step), if is_roomy { room } else { 0 });
             let replaces_counter =
                 demand.is_all && pointers.len() <= if context.goal == Goal::Speed { room } else { 1 };
-            if !(replaces_counter
-                && pointers.iter().any(|pointer| pointer.steps_freely || pointer.saving() > 0))
-            {
+            let gain = pointers.iter().map(|pointer| pointer.saving() + u32::from(pointer.steps_freely)).sum::<u32>();
+            if !(replaces_counter && gain >= pointers.len() as u32) {
                 let least = match context.goal {
                     Goal::Speed if has_call => WORTH_A_CELL,
                     Goal::Speed if is_roomy => 1,
@@ -186,7 +185,7 @@ impl Pointer<'_> {
     fn saving(&self) -> u32 {
         self.uses
             .iter()
-            .map(|each| each.affine.cost / if each.is_on_every_trip { 1 } else { 2 })
+            .map(|each| each.affine.cost / if each.is_on_every_trip { 1 } else { 3 })
             .max()
             .unwrap_or(0)
     }

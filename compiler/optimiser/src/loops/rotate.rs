@@ -3,13 +3,15 @@
 //! It runs while variables are still in slots, so the test can be copied as it stands.
 
 use index_vec::index_vec;
-use rtl2x_ir::{BlockId, Cfg, Function, Goal, Loops, Op, Terminator, Type};
+use rtl2x_ir::{BlockId, Cfg, Function, Goal, Loops, Terminator, Value};
 
 use crate::Context;
 use crate::edit::{Copies, Homes, uses_in};
+use crate::memory::Access;
 
 /// In instructions, with the loads of the variables.
 const LONGEST_TEST: usize = 20;
+const LONGEST_STEP: usize = 4;
 
 pub fn rotate(function: &mut Function, context: &mut Context) {
     if context.goal != Goal::Speed {
@@ -36,32 +38,16 @@ pub fn rotate(function: &mut Function, context: &mut Context) {
             matches!(terminator, Terminator::Branch { .. })
                 && terminator.edges().iter().any(|edge| !loops.contains(id, edge.block))
         };
-        let is_tested_at_end = leaves(back.from)
-            || cfg
-                .sole_incoming(back.from)
-                .is_some_and(|way| way.from != header && leaves(way.from) && is_step(function, back.from));
-        let is_own_end = cfg.sole_incoming(back.from).is_some_and(|way| way.from == header)
-            && is_step(function, back.from)
-            && acts(function, header);
-        if leaves(header)
-            && !is_tested_at_end
-            && !is_own_end
-            && !is_used_elsewhere[header]
-            && function[header].body.len() <= LONGEST_TEST
-        {
+        let is_tested_at_end = leaves(back.from) || cfg.sole_incoming(back.from).is_some_and(|way| leaves(way.from) && steps_what_it_tests(function, way.from, back.from));
+        if leaves(header) && !is_tested_at_end && !is_used_elsewhere[header] && function[header].body.len() <= LONGEST_TEST {
             back.edge_mut(function).block = Copies::of(function, &[header]).blocks[&header];
         }
     }
 }
 
-/// Whether a block does no more than step a variable.
-fn is_step(function: &Function, block: BlockId) -> bool {
-    function[block].body.len() <= 3
-}
-
-fn acts(function: &Function, block: BlockId) -> bool {
-    function[block].body.iter().any(|&value| {
-        matches!(function[value].op, Op::Store(_))
-            || function[value].op == Op::Call && function.ty(value) == Type::Nothing
-    })
+/// Whether a block does no more than step the variable that the test before it looked at.
+fn steps_what_it_tests(function: &Function, test: BlockId, step: BlockId) -> bool {
+    let variable = |value: Option<&Value>| Access::of(function, *value?).map(|access| access.pointer);
+    let tested = variable(function[test].terminator.operands().first());
+    function[step].body.len() <= LONGEST_STEP && tested.is_some() && tested == variable(function[step].body.last())
 }

@@ -97,7 +97,7 @@ impl Interval {
                 low: if a.low >= 0 && b.low >= 0 { 0 } else { -a.magnitude() },
                 high: a.magnitude(),
             },
-            Binary::Rem => {
+            Binary::Rem | Binary::SmallRem => {
                 let most = (b.magnitude() - 1).max(0);
                 Interval { low: a.low.clamp(-most, 0), high: a.high.clamp(0, most) }
             }

@@ -257,7 +257,7 @@ impl Walker<'_> {
                     exact = Interval { low: 0, high: exact.high.max(0) };
                 }
                 // With no check, dividing by zero gives anything at all.
-                let may_be_anything = matches!(op, Binary::Div | Binary::Rem)
+                let may_be_anything = matches!(op, Binary::Div | Binary::Rem | Binary::SmallRem)
                     && !self.function[value].op.can_fail()
                     && interval(b)?.has(0);
                 (!may_be_anything).then_some(exact)

@@ -10,7 +10,7 @@ enum Change {
     Remove,
     Number(i64),
     Same(Value),
-    /// To an operation that wraps, with a new second operand if there is one.
+    /// To another operation, with a new second operand if there is one.
     Become(Op, Option<i64>),
 }
 
@@ -41,10 +41,10 @@ impl Rewrites {
             {
                 Exit::Take(1)
             }
-            // A loop that is known to meet its bound exactly can be counted.
+            // A loop that is known to meet its bound exactly can be counted, and any result sets Z.
             Terminator::Branch { condition, operands: [a, b], ref edges }
                 if function.ty(a) == Type::Word
-                    && edges.iter().any(|edge| closes_loop(function, cfg, block, edge.block)) =>
+                    && (function.as_number(b) == Some(0) || edges.iter().any(|edge| closes_loop(function, cfg, block, edge.block))) =>
             {
                 match condition {
                     Condition::Lt | Condition::Ge if facts.is_at_most(a, b, 0) => {
@@ -113,21 +113,27 @@ fn change(function: &Function, facts: &Facts, value: Value, exact: Option<Interv
         return facts.proves(function, condition, [args[0], args[1]]).then_some(Change::Remove);
     }
     let ty = function.ty(value);
+    let small_remainder = matches!(op, Op::Binary(Binary::Rem, _))
+        && facts.interval(args[0]).binary(Binary::Div, facts.interval(args[1])).is_some_and(|quotient| Interval::all(ty).covers(quotient));
+    if let Op::Binary(Binary::Div | Binary::Rem | Binary::SmallRem, overflow) = op
+        && facts.interval(args[1]).has(0)
+    {
+        return small_remainder.then_some(Change::Become(Op::Binary(Binary::SmallRem, overflow), None));
+    }
     let exact = exact.filter(|&exact| is_tracked(ty) && Interval::all(ty).covers(exact))?;
     let a = facts.interval(args[0]);
-    let b = args.get(1).map(|&arg| facts.interval(arg));
     let number = args.get(1).and_then(|&arg| function.as_number(arg)).map(i64::from);
     let power = number.filter(|&number| {
         number > 0 && number.count_ones() == 1 && a.low >= 0 && function.ty(args[0]) == Type::Word
     });
     let wrapping = |op| Op::Binary(op, Overflow::Wrap);
     Some(match (op, power) {
-        (Op::Binary(Binary::Div | Binary::Rem, _), _) if b?.has(0) => return None,
         _ if exact.low == exact.high => Change::Number(exact.low),
         (Op::Binary(Binary::Div, _), Some(power)) => {
             Change::Become(wrapping(Binary::ShiftRight), Some(power.ilog2().into()))
         }
         (Op::Binary(Binary::Rem, _), Some(power)) => Change::Become(wrapping(Binary::And), Some(power - 1)),
+        _ if small_remainder => Change::Become(wrapping(Binary::SmallRem), None),
         (Op::Binary(Binary::ShiftRightLogical, _), _) if a.low >= 0 => {
             Change::Become(wrapping(Binary::ShiftRight), None)
         }
