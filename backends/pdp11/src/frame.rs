@@ -11,7 +11,7 @@ use rtl2x_backend::machine::{
 use rtl2x_pdp11_isa::Opcode;
 use rtl2x_source::Span;
 
-use crate::inst::{Inst, Op, Operand, POP, PUSH, Place, SP, immediate, number};
+use crate::inst::{FLOATING, Inst, Op, Operand, POP, PUSH, Place, SP, immediate, number, set_of};
 
 /// Bytes below the stack pointer as it was on entry. Arguments lie at negative depths.
 type Depth = i32;
@@ -108,7 +108,7 @@ fn instructions(action: Action<Inst>) -> impl DoubleEndedIterator<Item = Inst> {
         Action::Copy { to: Reg::Spilled(to), from: Reg::Spilled(from), .. } => {
             [2, 0].map(|at| op(Opcode::Mov, word(from, at), word(to, at)))
         }
-        Action::Copy { to: to @ Reg::Spilled(_), from, .. } => {
+        Action::Copy { to, from, .. } if set_of(&[to]) & FLOATING == RegisterSet::EMPTY => {
             [op(Opcode::Stf, from.into(), to.into()), None]
         }
         Action::Copy { to, from, .. } => [op(Opcode::Ldf, from.into(), to.into()), None],

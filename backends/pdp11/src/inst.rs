@@ -13,6 +13,7 @@ pub const EVERY_REGISTER: RegisterSet = RegisterSet(GENERAL.0 | FLOATING.0);
 const EVEN: RegisterSet = RegisterSet(0b01_0101);
 const ODD: RegisterSet = RegisterSet(0b10_1010);
 const FIRST_ACCUMULATOR: u8 = 8;
+pub const SPARE_ACCUMULATORS: [Reg; 2] = [accumulator(4), accumulator(5)];
 pub const SP: Reg = general(6);
 
 pub const fn general(number: u8) -> Reg {

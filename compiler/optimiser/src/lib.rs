@@ -17,6 +17,7 @@ mod ranges;
 mod rebase;
 mod simplify;
 mod sink;
+mod widen;
 
 use index_vec::IndexVec;
 use rtl2x_ir::{CallGraph, Function, Goal, Linkage, Module, SymbolId};
@@ -43,8 +44,9 @@ const EARLY: &[Pass] = &[
     ("promote", promote::promote),
     ("simplify", simplify::simplify),
     ("flow", flow::tidy),
-    ("loads", loads::reuse),
+    ("widen", widen::widen),
     ("dead-code", dead_code::remove),
+    ("loads", loads::reuse),
     ("tail-calls", calls::loop_tail_calls),
 ];
 

@@ -13,6 +13,8 @@ use crate::edit::{Homes, plus_number};
 struct Facts {
     /// The place, in the graph's order, of its last use that cannot take a neighbour instead.
     last_exact_use: u32,
+    /// Likewise, of its last sum with a number that is needed in a register.
+    last_sum: u32,
     /// Its sums with numbers that will be in registers anyway, in the blocks above the one in hand.
     steps: Vec<(BlockId, Value, i32)>,
 }
@@ -49,13 +51,19 @@ pub fn rebase(function: &mut Function, _: &mut Context) {
         place += 1;
         function[block].terminator.uses().for_each(|value| facts[value].last_exact_use = place);
     }
+    for &value in cfg.order.iter().flat_map(|&block| &function[block].body) {
+        if let Some((variable, _)) = plus_number(function, value).filter(|_| facts[value].last_exact_use > 0)
+        {
+            facts[variable].last_sum = places[value];
+        }
+    }
     for block in cfg.dominator_order() {
         for value in std::mem::take(&mut function[block].body) {
             let step = plus_number(function, value);
             rewrite(function, &cfg, &mut facts, block, value);
             function[block].body.push(value);
             if let Some((variable, number)) = step
-                && (facts[value].last_exact_use > 0 || function[value].op.can_fail())
+                && (facts[variable].last_sum == places[value] || function[value].op.can_fail())
                 && facts[variable].last_exact_use <= places[value]
                 && homes.get(variable).is_some_and(|home| loops.innermost(home) == loops.innermost(block))
             {

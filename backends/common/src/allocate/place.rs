@@ -203,7 +203,9 @@ impl<'a, I: Instruction> Placer<'a, I> {
         let loops = self.loops_that_mention(variable);
         for range in self.lifetimes.variables[variable].ranges.iter().filter(|_| !loops.is_empty()) {
             if !self.is_idle(&loops, range.start) {
-                self.claims[self.class(variable)][range.start as usize..range.end as usize].iter_mut().for_each(|claims| *claims += change);
+                self.claims[self.class(variable)][range.start as usize..range.end as usize]
+                    .iter_mut()
+                    .for_each(|claims| *claims += change);
             }
         }
     }
@@ -220,7 +222,9 @@ impl<'a, I: Instruction> Placer<'a, I> {
     fn step(&self, variable: Virtual, lines: Range<u32>, mentions: &[Mention], is_idle: bool) -> Step {
         let weight = SCALE * self.weight(2 * lines.start);
         let room = &self.room[self.class(variable)];
-        let is_scarce = |claims: &[i32]| self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= claims[point as usize]);
+        let is_scarce = |claims: &[i32]| {
+            self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= claims[point as usize])
+        };
         let is_full = || self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= 0);
         let (cell_cost, register_cost) = match mentions {
             _ if mentions.iter().any(Mention::needs_register) => (FORBIDDEN, 0),
@@ -228,7 +232,8 @@ impl<'a, I: Instruction> Placer<'a, I> {
                 (0, weight * Cost::from(MOVE_COST))
             }
             _ => {
-                let rent = if is_idle && is_scarce(&self.claims[self.class(variable)]) { 2 * weight } else { 1 };
+                let rent =
+                    if is_idle && is_scarce(&self.claims[self.class(variable)]) { 2 * weight } else { 1 };
                 (
                     weight * mentions.iter().map(Mention::gain).sum::<Cost>(),
                     if is_full() { FORBIDDEN } else { rent },

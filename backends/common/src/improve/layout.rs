@@ -11,7 +11,7 @@ use rtl2x_ir::Goal;
 use crate::machine::{Block, BlockId, Instruction, Procedure};
 
 /// Lines past which a block that was set aside would be out of a short branch's reach.
-const NEARBY_LINES: usize = 24;
+const NEARBY_LINES: usize = 60;
 
 const SMALL_LOOP_BLOCKS: usize = 5;
 

@@ -144,9 +144,11 @@ impl Plan {
             facts.place = place as u32;
             let is_quiet = !op.acts() && !op.can_fail();
             // Arithmetic that waits keeps its operands in registers, so it does not wait for other work.
-            let is_light =
-                matches!(op, Op::Load(_) | Op::Unary(Unary::Extend | Unary::LowByte | Unary::Not, _))
-                    || is_sum_with_constant(function, value);
+            let is_light = matches!(
+                op,
+                Op::Load(_) | Op::Unary(Unary::Extend | Unary::LowByte | Unary::Not, _)
+            ) || is_sum_with_constant(function, value)
+                || matches!(function.as_op(value), Some((Op::Binary(Binary::And, _), &[_, mask])) if function.as_constant(mask).is_some());
             let sole_user = facts.user.filter(|user| {
                 let is_near = is_light || user.results_after == here.results_after;
                 facts.uses == 1 && user.actions_after == here.actions_after && user.depth < DEEPEST && is_near

@@ -1,7 +1,7 @@
 //! Guesses how often each block and each edge runs.
 
 use index_vec::{IndexVec, index_vec};
-use rtl2x_ir::{BlockId, Cfg, Condition, Function, Goal, Loops, Terminator};
+use rtl2x_ir::{BlockId, Cfg, Condition, Definition, Edge, Function, Goal, Loops, Terminator};
 use smallvec::SmallVec;
 
 use crate::machine::Weight;
@@ -44,7 +44,7 @@ pub fn estimate(function: &Function, cfg: &Cfg, loops: &Loops, goal: Goal) -> We
 
 fn odds(function: &Function, loops: &Loops, block: BlockId, index: usize) -> f32 {
     let terminator = &function[block].terminator;
-    let target = terminator.edges()[index].block;
+    let Edge { block: target, ref args } = terminator.edges()[index];
     let gives_up = matches!(
         function[target].terminator,
         Terminator::Fail(_) | Terminator::Goto { .. } | Terminator::Unreachable
@@ -54,8 +54,13 @@ fn odds(function: &Function, loops: &Loops, block: BlockId, index: usize) -> f32
         _ if loops.innermost(block).is_some_and(|id| !loops.contains(id, target)) => 1.0 / (TRIPS - 1.0),
         (Terminator::Branch { condition: Condition::Eq, .. }, 0)
         | (Terminator::Branch { condition: Condition::Ne, .. }, 1) => 0.8,
-        // An IF with no ELSE is more often passed over.
-        _ if !terminator.edges()[index].args.is_empty() => 1.2,
+        // An IF with no ELSE is more often passed over, and a variable more often left as it is.
+        _ if !args.is_empty()
+            && args.iter().all(|&arg| matches!(function.definition(arg), Definition::Parameter)) =>
+        {
+            1.5
+        }
+        _ if !args.is_empty() => 1.2,
         _ => 1.0,
     }
 }

@@ -25,7 +25,10 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
     for (_, mut blocks) in loops {
         blocks.sort_unstable();
         // Only a loop with none inside it has a single way in from blocks that are not its own.
-        let mut ways_in = blocks.iter().flat_map(|&block| &predecessors[block]).filter(|from| blocks.binary_search(from).is_err());
+        let mut ways_in = blocks
+            .iter()
+            .flat_map(|&block| &predecessors[block])
+            .filter(|from| blocks.binary_search(from).is_err());
         let (Some(&entry), None) = (ways_in.next(), ways_in.next()) else { continue };
         if !procedure.blocks[entry].is_plain_jump {
             continue;
@@ -46,7 +49,9 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
                 });
             }
         }
-        constants.retain(|constant| weights[constant] > u64::from(MOVE_COST) * u64::from(procedure.blocks[entry].weight.0));
+        constants.retain(|constant| {
+            weights[constant] > u64::from(MOVE_COST) * u64::from(procedure.blocks[entry].weight.0)
+        });
         constants.sort_by_key(|constant| std::cmp::Reverse(weights[constant]));
         for (constant, register) in constants.into_iter().zip(free.iter().map(Reg::Physical)) {
             install(procedure, entry, &blocks, constant, register);
@@ -54,7 +59,13 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
     }
 }
 
-fn install(procedure: &mut Procedure<Inst>, entry: BlockId, blocks: &[BlockId], constant: Expression, register: Reg) {
+fn install(
+    procedure: &mut Procedure<Inst>,
+    entry: BlockId,
+    blocks: &[BlockId],
+    constant: Expression,
+    register: Reg,
+) {
     for &block in blocks {
         for line in &mut procedure.blocks[block].lines {
             each_constant(line, |found, operand| match operand {
@@ -65,14 +76,19 @@ fn install(procedure: &mut Procedure<Inst>, entry: BlockId, blocks: &[BlockId], 
         }
     }
     let lines = &mut procedure.blocks[entry].lines;
-    let action = Action::Machine(Op::new(Opcode::Mov, &[Operand::Immediate(constant), register.into()]).into());
+    let action =
+        Action::Machine(Op::new(Opcode::Mov, &[Operand::Immediate(constant), register.into()]).into());
     lines.insert(lines.len() - 1, Line { action, span: lines[lines.len() - 1].span });
 }
 
 /// The immediates and fixed addresses that would each take a word of their own.
 fn each_constant(line: &mut Line<Inst>, mut each: impl FnMut(Expression, &mut Operand)) {
     let operands = match &mut line.action {
-        Action::Machine(Inst::Op(op)) if op.opcode.format() != Format::Trap && !super::short_forms::has_short_form(op) => &mut op.operands[..],
+        Action::Machine(Inst::Op(op))
+            if op.opcode.format() != Format::Trap && !super::short_forms::has_short_form(op) =>
+        {
+            &mut op.operands[..]
+        }
         Action::Machine(Inst::Wide { source, .. }) => std::slice::from_mut(source),
         _ => return,
     };

@@ -35,32 +35,43 @@ pub fn reuse_flags(procedure: &mut Procedure<Inst>, goal: Goal) {
     }
     let mut predecessors = procedure.predecessors();
     procedure.roots.iter().for_each(|&root| predecessors[root].clear());
+    // Memory must be read again each time round a loop, in case another task has changed it. So
+    // where paths meet, a test of memory is left only to blocks that are sure to make it themselves.
+    let (mut has_dropped, mut must_test) = (index_vec![false; leaves.len()], index_vec![false; leaves.len()]);
     for place in 0..procedure.order.len() {
         let (block, sources) = (procedure.order[place], &predecessors[procedure.order[place]]);
         if goal == Goal::Speed {
             repeat_test_on_quiet_edges(procedure, block, sources, &mut leaves);
         }
-        // Memory must be read again each time round a loop, in case another task has changed it.
-        // A block that does more than test and branch has done that itself.
-        let arriving = |&from: &BlockId| match leaves[from].clone() {
-            flags if sources.len() > 1 && only_tests(&procedure.blocks[from].lines) => flags.without_memory(),
-            flags => flags,
+        let arriving = sources.iter().map(|&from| leaves[from].clone()).reduce(|a, b| a.shared_with(&b));
+        let Some(mut flags) = arriving else { continue };
+        let only_tests = |from: BlockId| {
+            procedure.blocks[from].lines.iter().filter_map(as_op).all(|op| op.role() == Role::Read)
         };
-        if let Some(flags) = sources.iter().map(arriving).reduce(|a, b| a.shared_with(&b)) {
-            drop_tests(&mut procedure.blocks[block].lines, flags, 1);
+        if must_test[block] && only_tests(block)
+            || sources.len() > 1
+                && sources.iter().any(|&from| (has_dropped[from] || from == block) && only_tests(from))
+        {
+            flags = flags.without_memory();
         }
+        let length = procedure.blocks[block].lines.len();
+        drop_tests(&mut procedure.blocks[block].lines, flags, 1);
+        has_dropped[block] = procedure.blocks[block].lines.len() < length;
+        sources.iter().for_each(|&from| must_test[from] |= has_dropped[block] && sources.len() > 1);
     }
 }
 
-fn only_tests(lines: &[Line<Inst>]) -> bool {
-    lines.iter().filter_map(as_op).all(|op| op.role() == Role::Read)
-}
-
 /// If the busy ways into a block have made its opening comparison already, the others make it too.
-fn repeat_test_on_quiet_edges(procedure: &mut Procedure<Inst>, block: BlockId, sources: &[BlockId], leaves: &mut IndexVec<BlockId, Flags>) {
+fn repeat_test_on_quiet_edges(
+    procedure: &mut Procedure<Inst>,
+    block: BlockId,
+    sources: &[BlockId],
+    leaves: &mut IndexVec<BlockId, Flags>,
+) {
     let opening = procedure.blocks[block].lines[0].clone();
     let Some(test) = as_op(&opening).map(|op| Flags::Unknown.after(&op.clone().into())) else { return };
-    let (ready, quiet): (Vec<BlockId>, Vec<BlockId>) = sources.iter().partition(|&&from| leaves[from] == test);
+    let (ready, quiet): (Vec<BlockId>, Vec<BlockId>) =
+        sources.iter().partition(|&&from| leaves[from] == test);
     if let (Flags::Compared(_), [_, ..], &[from]) = (&test, &ready[..], &quiet[..])
         && procedure.blocks[from].is_plain_jump
     {

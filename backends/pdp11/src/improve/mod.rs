@@ -1,5 +1,6 @@
 //! Improvements to allocated code, in the order that they are made.
 
+mod accumulators;
 mod constants;
 mod flags;
 mod loops;
@@ -18,6 +19,7 @@ const NEARBY_BLOCKS: usize = 48;
 
 pub fn before_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
     if unit.goal != Goal::Plain {
+        accumulators::use_spares(procedure);
         stepping::use_stepping_modes(procedure);
         short_forms::combine(procedure);
     }

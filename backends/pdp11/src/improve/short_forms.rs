@@ -38,7 +38,12 @@ fn combine_neighbours(lines: &mut Vec<Line<Inst>>) {
         match before.zip(op).and_then(|(first, second)| combined(first, second)) {
             Some(better) => {
                 let span = kept.pop().map_or(line.span, |first| first.span);
-                kept.extend(better.into_iter().filter(|op| !is_idle(op)).map(|op| Line { action: Action::Machine(op.into()), span }));
+                kept.extend(
+                    better
+                        .into_iter()
+                        .filter(|op| !is_idle(op))
+                        .map(|op| Line { action: Action::Machine(op.into()), span }),
+                );
             }
             None if op.is_some_and(is_idle) => {}
             None => kept.push(line.clone()),
@@ -68,9 +73,14 @@ fn combined(first: &Op, second: &Op) -> Option<Vec<Op>> {
         }
         (Opcode::Mov, Opcode::Add) => {
             let Operand::Immediate(first) = source else { return None };
-            Some(vec![Op::new(Opcode::Mov, &[Operand::Immediate(displaced(first, amount.as_number()?)), target])])
+            Some(vec![Op::new(
+                Opcode::Mov,
+                &[Operand::Immediate(displaced(first, amount.as_number()?)), target],
+            )])
         }
-        (Opcode::Bic, Opcode::Bic) => Some(vec![Op::new(Opcode::Bic, &[immediate(source.as_number()? | amount.as_number()?), target])]),
+        (Opcode::Bic, Opcode::Bic) => {
+            Some(vec![Op::new(Opcode::Bic, &[immediate(source.as_number()? | amount.as_number()?), target])])
+        }
         (Opcode::Movb, Opcode::Bic) if amount == immediate(-256) && source.register() != Some(register) => {
             Some(vec![Op::new(Opcode::Clr, &[target]), Op::new(Opcode::Bisb, &[source, target])])
         }

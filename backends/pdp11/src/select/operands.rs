@@ -210,15 +210,25 @@ impl<'a> Selector<'a, '_> {
 
     /// Of two operands that commute, first the one whose register the result should take over.
     pub(super) fn destination_first(&self, [a, b]: [Value; 2]) -> [Value; 2] {
+        if self.fitness(b) > self.fitness(a) { [b, a] } else { [a, b] }
+    }
+
+    /// A loop's variable is best, since the result is often its next value.
+    fn fitness(&self, value: Value) -> u8 {
         let plan = &self.draft.plan;
-        let fitness = |value: Value| match self.folded(value) {
+        let header = self.draft.procedure.blocks[self.draft.block].in_loop;
+        match self.folded(value) {
             _ if self.function.as_constant(value).is_some() => 0,
             Some((Op::Load(_), _)) => 2,
-            Some(_) => 3,
+            Some((_, args)) => {
+                args.iter().map(|&arg| self.fitness(arg)).find(|&fitness| fitness > 4).unwrap_or(3)
+            }
             None if !plan.is_dying(value, self.draft.block) => 1,
-            None => 4 + u8::from(plan.is_parameter(value)),
-        };
-        if fitness(b) > fitness(a) { [b, a] } else { [a, b] }
+            None => {
+                4 + u8::from(plan.is_parameter(value))
+                    + u8::from(header.is_some_and(|header| plan.is_parameter_of(value, header)))
+            }
+        }
     }
 
     /// Puts `left` in the result and gives `right` as a source, in the order that needs fewest registers.
@@ -226,7 +236,12 @@ impl<'a> Selector<'a, '_> {
         self.in_order([left, right], result, Self::operand)
     }
 
-    pub(super) fn in_order<T>(&mut self, [left, right]: [Value; 2], result: Reg, source: impl FnOnce(&mut Self, Value) -> T) -> T {
+    pub(super) fn in_order<T>(
+        &mut self,
+        [left, right]: [Value; 2],
+        result: Reg,
+        source: impl FnOnce(&mut Self, Value) -> T,
+    ) -> T {
         let is_work = matches!(self.folded(right), Some((Op::Binary(..) | Op::Unary(..), _)));
         if self.folded(left).is_some() && (!is_work || self.draft.plan.comes_before(left, right)) {
             self.put(left, &[result]);

@@ -102,6 +102,22 @@ impl Selector<'_, '_> {
     }
 
     fn or(&mut self, [a, b]: [Value; 2], result: Reg) {
+        let by_eight = |value, shift| match self.folded(value)? {
+            (Op::Binary(op, _), &[word, count])
+                if op == shift && self.function.as_number(count) == Some(8) =>
+            {
+                Some(word)
+            }
+            _ => None,
+        };
+        let swaps = |a, b| {
+            by_eight(a, Binary::ShiftLeft)
+                .filter(|&word| Some(word) == by_eight(b, Binary::ShiftRightLogical))
+        };
+        if let Some(word) = swaps(a, b).or(swaps(b, a)) {
+            self.put(word, &[result]);
+            return self.emit(Opcode::Swab, &[result.into()]);
+        }
         let widened = |value| self.folded_unary(value, Unary::Extend);
         let args = widened(b).map(|byte| [a, byte]).or(widened(a).map(|byte| [b, byte])).unwrap_or([a, b]);
         let source = self.two_address(args, result);
@@ -210,22 +226,38 @@ impl Selector<'_, '_> {
         }
         let source = self.operand(divisor);
         let pair = [self.temporary(), self.temporary()];
-        if is_long { self.put(dividend, &pair) } else { self.extend(dividend, pair) }
+        if is_long {
+            self.put(dividend, &pair)
+        } else {
+            self.extend(dividend, pair)
+        }
         let fault = (overflow == Overflow::Trap).then_some(Fault::Overflow);
         // DIV gives no remainder when its quotient is too big, as that of a long may well be.
         if op == Binary::Rem && (is_long || !self.has_eis()) {
-            return self.call_helper(Helper::Remainder, &[pair[0].into(), pair[1].into(), source], fault, &[None, Some(result)]);
+            return self.call_helper(
+                Helper::Remainder,
+                &[pair[0].into(), pair[1].into(), source],
+                fault,
+                &[None, Some(result)],
+            );
         }
         let results = [self.temporary(), self.temporary()];
         if self.has_eis() {
             self.push(Inst::Wide { opcode: Opcode::Div, source, pair });
-            fault.inspect(|&fault| self.fail_unless(if op == Binary::Rem { Opcode::Bcc } else { Opcode::Bvc }, fault));
+            fault.inspect(|&fault| {
+                self.fail_unless(if op == Binary::Rem { Opcode::Bcc } else { Opcode::Bvc }, fault)
+            });
             if op == Binary::Rem && known.is_none_or(|known| known == -1) {
                 self.emit_unless(Opcode::Bvc, Opcode::Clr, &[pair[1].into()]);
             }
             self.draft.copy_all(&results, &pair, Class::General);
         } else {
-            self.call_helper(Helper::Divide, &[pair[0].into(), pair[1].into(), source], fault, &results.map(Some));
+            self.call_helper(
+                Helper::Divide,
+                &[pair[0].into(), pair[1].into(), source],
+                fault,
+                &results.map(Some),
+            );
         }
         self.divided.insert([dividend, divisor], (Division { op, overflow }, results));
         self.transfer(Type::Word, results[wanted].into(), result.into());

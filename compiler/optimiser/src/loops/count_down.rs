@@ -18,9 +18,7 @@ pub fn count_down(function: &mut Function, context: &mut Context) {
         let counter = test.counter;
         let counts_only = uses[counter.value] + uses[counter.next] <= 3;
         let is_counting_down = test.step == -1 && function.as_number(test.bound) == Some(test.offset + 1);
-        let has_spare_register = context.goal == Goal::Speed
-            && nest.loops.all[shape.id].is_innermost
-            && !nest.mostly_calls(function, &shape);
+        let has_spare_register = context.goal == Goal::Speed && !nest.is_crowded(function, &shape);
         let operands = if !is_counting_down && (counts_only || has_spare_register) {
             let trips = trips(function, &shape, &test);
             let left = shape.add_variable(function, trips);

@@ -22,7 +22,8 @@ pub fn hoist(function: &mut Function, context: &mut Context) {
 fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
     let Some(preheader) = nest.preheader(id) else { return };
     let header = nest.loops.all[id].header;
-    let latches: Vec<_> = nest.cfg.incoming(header).iter().map(|way| way.from).filter(|&from| from != preheader).collect();
+    let latches: Vec<_> =
+        nest.cfg.incoming(header).iter().map(|way| way.from).filter(|&from| from != preheader).collect();
     let has_call = nest.has_call(function, id);
     let stores = stores_if_brief(function, nest, id);
     // Until something has been done that can be seen, the first trip can fail just as well before
@@ -40,13 +41,16 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
                 && function[value].args.iter().all(|&arg| nest.is_invariant(id, arg))
                 && match Access::of(function, value) {
                     _ if op.acts() => false,
-                    Some(load) if load.region != Region::Constant => {
-                        stores.as_ref().is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function)))
-                    }
+                    Some(load) if load.region != Region::Constant => stores
+                        .as_ref()
+                        .is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function))),
                     _ => true,
                 };
             let is_quiet = !op.can_fail() && function.ty(value) != Type::Real;
-            let moves = is_unchanging && (is_unseen && block == header || is_sure && is_on_every_trip && is_quiet || is_harmless(function, value));
+            let moves = is_unchanging
+                && (is_unseen && block == header
+                    || is_sure && is_on_every_trip && is_quiet
+                    || is_harmless(function, value));
             if moves {
                 function[preheader].body.push(value);
                 nest.homes.set(value, preheader);

@@ -15,7 +15,7 @@ use crate::memory::Access;
 const MOST_POINTERS: usize = 3;
 const MOST_USES: usize = 64;
 /// What a new variable must save on a trip to be worth its keep in the frame.
-const WORTH_A_CELL: u32 = 4;
+const WORTH_A_CELL: u32 = 3;
 
 /// A load or a store, or else a value that is wanted for itself.
 struct Use {
@@ -49,16 +49,20 @@ pub fn reduce(function: &mut Function, context: &mut Context) {
         let counters = nest.counters(function, &shape);
         let affine = affine::find(function, &nest, &shape, &counters, &context.data);
         let has_call = nest.mostly_calls(function, &shape);
-        let is_roomy = context.goal == Goal::Speed && !has_call && nest.loops.all[id].is_innermost;
+        let is_roomy = context.goal == Goal::Speed && !nest.is_crowded(function, &shape);
         let mut room = if has_call { 1 } else { MOST_POINTERS };
         let (preheader, length) = (shape.preheader, function[shape.preheader].body.len());
         for (index, counter) in counters.iter().enumerate() {
             let demand = Demand::of(function, &nest, &shape, &affine, &counts, (index, counter));
             let mut pointers =
                 demand.pointers(function.as_number(counter.step), if is_roomy { room } else { 0 });
+            pointers.iter_mut().for_each(|pointer| pointer.steps_freely &= !has_call);
             let replaces_counter =
                 demand.is_all && pointers.len() <= if context.goal == Goal::Speed { room } else { 1 };
-            let gain = pointers.iter().map(|pointer| pointer.saving() + u32::from(pointer.steps_freely)).sum::<u32>();
+            let gain = pointers
+                .iter()
+                .map(|pointer| pointer.saving() + u32::from(pointer.steps_freely))
+                .sum::<u32>();
             if !(replaces_counter && gain >= pointers.len() as u32) {
                 let least = match context.goal {
                     Goal::Speed if has_call => WORTH_A_CELL,

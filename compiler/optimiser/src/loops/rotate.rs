@@ -38,8 +38,15 @@ pub fn rotate(function: &mut Function, context: &mut Context) {
             matches!(terminator, Terminator::Branch { .. })
                 && terminator.edges().iter().any(|edge| !loops.contains(id, edge.block))
         };
-        let is_tested_at_end = leaves(back.from) || cfg.sole_incoming(back.from).is_some_and(|way| leaves(way.from) && steps_what_it_tests(function, way.from, back.from));
-        if leaves(header) && !is_tested_at_end && !is_used_elsewhere[header] && function[header].body.len() <= LONGEST_TEST {
+        let is_tested_at_end = leaves(back.from)
+            || cfg
+                .sole_incoming(back.from)
+                .is_some_and(|way| leaves(way.from) && steps_what_it_tests(function, way.from, back.from));
+        if leaves(header)
+            && !is_tested_at_end
+            && !is_used_elsewhere[header]
+            && function[header].body.len() <= LONGEST_TEST
+        {
             back.edge_mut(function).block = Copies::of(function, &[header]).blocks[&header];
         }
     }
@@ -49,5 +56,7 @@ pub fn rotate(function: &mut Function, context: &mut Context) {
 fn steps_what_it_tests(function: &Function, test: BlockId, step: BlockId) -> bool {
     let variable = |value: Option<&Value>| Access::of(function, *value?).map(|access| access.pointer);
     let tested = variable(function[test].terminator.operands().first());
-    function[step].body.len() <= LONGEST_STEP && tested.is_some() && tested == variable(function[step].body.last())
+    function[step].body.len() <= LONGEST_STEP
+        && tested.is_some()
+        && tested == variable(function[step].body.last())
 }

@@ -158,15 +158,27 @@ impl Nest {
             .any(|&value| function[value].op == Op::Call)
     }
 
-    /// Whether a trip is likely to make a call: there is one behind fewer than two tests.
+    /// Whether a trip is likely to make a call.
     pub fn mostly_calls(&self, function: &Function, shape: &Shape) -> bool {
         let calls = |block: BlockId| function[block].body.iter().any(|&value| function[value].op == Op::Call);
-        shape.blocks.iter().filter(|&&block| calls(block)).any(|&block| {
-            let above = std::iter::successors(Some(block), |&block| self.cfg.dominator(block)).take(8);
-            let optional = above.take_while(|&block| !self.cfg.dominates(block, shape.back.from));
-            self.loops.innermost(block) != Some(shape.id)
-                || optional.filter(|&block| self.cfg.sole_incoming(block).is_some()).count() < 2
-        })
+        shape.blocks.iter().any(|&block| calls(block) && self.is_likely(shape, block))
+    }
+
+    /// Whether a trip is likely to need its registers for a call or for another loop.
+    pub fn is_crowded(&self, function: &Function, shape: &Shape) -> bool {
+        let heads_loop = |block: BlockId| block != shape.header && self.loops.headed_by(block).is_some();
+        self.mostly_calls(function, shape)
+            || shape.blocks.iter().any(|&block| heads_loop(block) && self.is_likely(shape, block))
+    }
+
+    /// Whether a block lies behind fewer than two of a trip's tests.
+    fn is_likely(&self, shape: &Shape, block: BlockId) -> bool {
+        let above = std::iter::successors(Some(block), |&block| self.cfg.dominator(block)).take(8);
+        let optional = above.take_while(|&block| !self.cfg.dominates(block, shape.back.from));
+        let follows_test = |&block: &BlockId| {
+            self.cfg.sole_incoming(block).is_some() && self.loops.innermost(block) == Some(shape.id)
+        };
+        optional.filter(follows_test).count() < 2
     }
 
     pub fn is_copyable(&self, function: &Function, id: LoopId) -> bool {

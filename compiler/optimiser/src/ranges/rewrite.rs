@@ -44,7 +44,8 @@ impl Rewrites {
             // A loop that is known to meet its bound exactly can be counted, and any result sets Z.
             Terminator::Branch { condition, operands: [a, b], ref edges }
                 if function.ty(a) == Type::Word
-                    && (function.as_number(b) == Some(0) || edges.iter().any(|edge| closes_loop(function, cfg, block, edge.block))) =>
+                    && (function.as_number(b) == Some(0)
+                        || edges.iter().any(|edge| closes_loop(function, cfg, block, edge.block))) =>
             {
                 match condition {
                     Condition::Lt | Condition::Ge if facts.is_at_most(a, b, 0) => {
@@ -114,7 +115,10 @@ fn change(function: &Function, facts: &Facts, value: Value, exact: Option<Interv
     }
     let ty = function.ty(value);
     let small_remainder = matches!(op, Op::Binary(Binary::Rem, _))
-        && facts.interval(args[0]).binary(Binary::Div, facts.interval(args[1])).is_some_and(|quotient| Interval::all(ty).covers(quotient));
+        && facts
+            .interval(args[0])
+            .binary(Binary::Div, facts.interval(args[1]))
+            .is_some_and(|quotient| Interval::all(ty).covers(quotient));
     if let Op::Binary(Binary::Div | Binary::Rem | Binary::SmallRem, overflow) = op
         && facts.interval(args[1]).has(0)
     {

@@ -91,6 +91,13 @@ impl Simplifier<'_> {
         {
             return self.test(condition, [x, y]);
         }
+        if let Some((word, _)) =
+            self.as_by_number(a, Binary::And).filter(|&(_, mask)| mask == i32::from(i16::MIN))
+            && is_equality
+            && number == Some(0)
+        {
+            return self.test(if condition == Eq { Ge } else { Lt }, [word, b]);
+        }
         let Some(narrow) = self.as_unary(a, Unary::Extend) else { return Test::Of(condition, [a, b]) };
         let narrow_type = self.function.ty(narrow);
         let narrow_condition = if narrow_type == Type::Byte { unsigned(condition) } else { condition };
