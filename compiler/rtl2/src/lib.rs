@@ -43,7 +43,7 @@ fn translate(source: &Source, mut options: Options) -> Outcome {
         .map(|items| syntax::parse(source, &items, &arena, &mut report))
         .map(|module| check::check(source, &module, &options, &arena, &mut report))
         .filter(|_| !report.has_errors())
-        .map(|program| lower::lower(source, &program, &options));
+        .map(|program| lower::lower(source, program, &options));
     let checks = if report.asks_for_bounds() { options.checks.with(Check::Bounds) } else { options.checks };
     Outcome { module, diagnostics: report.finish(), checks }
 }

@@ -103,6 +103,10 @@ impl Writer<'_, '_, '_, '_> {
                 self.pointer(Type::Address, self.symbol, first + row * each);
             }
         }
+        if initial.is_none() && !inner.is_array() && inner.element.is_simple() {
+            let bytes = u32::from(length) * inner.bytes(&self.program.records);
+            return self.contents.pad_to(self.contents.bytes + bytes);
+        }
         for initial in parts(initial).take(length.into()) {
             self.storage(inner, initial);
         }

@@ -63,10 +63,10 @@ impl<'a> Lowering<'_, '_, 'a> {
         self.by_sense(step, done, |lowering, sense| {
             let enter = lowering.builder.new_block();
             lowering.builder.branch(sense.beyond(), [start, limit], done, enter);
-            lowering.builder.switch_to(enter);
+            lowering.go_on_in(enter);
             lowering.pass_last(sense, limit, step, known_last, ready);
         });
-        self.builder.switch_to(ready);
+        self.go_on_in(ready);
         let last = self.keep("$LAST", known_last.unwrap_or(last));
         let step = self.keep("$STEP", step);
         self.fall_into(body);
@@ -78,11 +78,11 @@ impl<'a> Lowering<'_, '_, 'a> {
         self.by_sense(step, again, |lowering, sense| {
             lowering.builder.branch(sense.beyond().swapped().negated(), [now, last], done, again);
         });
-        self.builder.switch_to(again);
+        self.go_on_in(again);
         let next = self.builder.binary(Binary::Add, Overflow::Wrap, now, step);
         self.builder.store_slot(variable, next);
         self.builder.jump(body);
-        self.builder.switch_to(done);
+        self.go_on_in(done);
     }
 
     /// Builds what suits the sign of the step, for each sign that it may have.
@@ -95,9 +95,9 @@ impl<'a> Lowering<'_, '_, 'a> {
                 for sense in [Sense::Up, Sense::Down] {
                     let (yes, no) = (self.builder.new_block(), self.builder.new_block());
                     self.builder.branch(sense.beyond(), [step, zero], yes, no);
-                    self.builder.switch_to(yes);
+                    self.go_on_in(yes);
                     build(self, sense);
-                    self.builder.switch_to(no);
+                    self.go_on_in(no);
                 }
                 self.builder.jump(if_zero);
             }
@@ -157,7 +157,7 @@ impl<'a> Lowering<'_, '_, 'a> {
         let (zero, one) = (self.builder.word(0), self.builder.word(1));
         let (body, done) = (self.builder.new_block(), self.builder.new_block());
         self.builder.branch(Condition::Le, [count, zero], done, body);
-        self.builder.switch_to(body);
+        self.go_on_in(body);
         self.sequence(statements);
 
         self.builder.span = span;
@@ -165,6 +165,6 @@ impl<'a> Lowering<'_, '_, 'a> {
         let left = self.builder.binary(Binary::Sub, Overflow::Wrap, count, one);
         self.builder.store_slot(slot, left);
         self.builder.branch(Condition::Ne, [left, zero], body, done);
-        self.builder.switch_to(done);
+        self.go_on_in(done);
     }
 }

@@ -15,7 +15,10 @@ use rtl2x_source::Source;
 
 use crate::program::{BrickKind, Home, Program};
 
-pub fn lower(source: &Source, program: &Program, options: &Options) -> Module {
+pub fn lower(source: &Source, mut program: Program, options: &Options) -> Module {
+    // Each body is freed once it is lowered, and its memory serves for the next function.
+    let bodies = std::mem::take(&mut program.bodies);
+    let program = &program;
     let mut symbols = symbols::Symbols::new(source, program);
     let mut classes = storage::Classes::default();
     let mut module = Module::new(options.addressing);
@@ -30,8 +33,8 @@ pub fn lower(source: &Source, program: &Program, options: &Options) -> Module {
             }
         }
     }
-    for body in &program.bodies {
-        module.functions.push(procedure::lower(program, body, options, &mut symbols, &mut classes));
+    for body in bodies {
+        module.functions.push(procedure::lower(program, &body, options, &mut symbols, &mut classes));
     }
     module.data.extend(symbols.strings().map(|(symbol, characters)| data::string(symbol, characters)));
     module.symbols = symbols.table;

@@ -78,10 +78,19 @@ impl<'a> Lowering<'_, '_, 'a> {
         }
     }
 
+    /// Follows a terminator. The block that the builder began after it is not needed, and
+    /// keeping all such would double the size of a function.
+    pub fn go_on_in(&mut self, block: BlockId) {
+        let (unused, blocks) = (self.builder.current(), &mut self.builder.function.blocks);
+        debug_assert!(unused == blocks.last_idx() && blocks[unused].body.is_empty());
+        blocks.pop();
+        self.builder.switch_to(block);
+    }
+
     /// Ends the current block with a jump to another, and goes on there.
     pub fn fall_into(&mut self, block: BlockId) {
         self.builder.jump(block);
-        self.builder.switch_to(block);
+        self.go_on_in(block);
     }
 
     fn statement(&mut self, statement: &Statement<'a>) {
@@ -104,7 +113,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                 let edges =
                     [next].into_iter().chain(labels.iter().map(|&id| self.labels[id])).map(Edge::from);
                 self.builder.terminate(Terminator::Switch { index, edges: edges.collect() });
-                self.builder.switch_to(next);
+                self.go_on_in(next);
             }
             Action::If(arms, otherwise) => {
                 let end = self.builder.new_block();
@@ -112,7 +121,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                     let next = self.enter_if(test);
                     self.sequence(body);
                     self.builder.jump(end);
-                    self.builder.switch_to(next);
+                    self.go_on_in(next);
                 }
                 self.sequence(otherwise);
                 self.fall_into(end);
@@ -126,7 +135,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                 self.sequence(body);
                 self.builder.span = statement.span;
                 self.builder.jump(top);
-                self.builder.switch_to(done);
+                self.go_on_in(done);
             }
             Action::Return(value) => {
                 let value = value.as_ref().map(|value| self.value(value));
@@ -145,7 +154,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                 for (test, label) in arms {
                     let next = self.enter_if(test);
                     self.goto(label);
-                    self.builder.switch_to(next);
+                    self.go_on_in(next);
                 }
                 self.goto(otherwise);
             }
@@ -160,7 +169,7 @@ impl<'a> Lowering<'_, '_, 'a> {
     pub fn enter_if(&mut self, test: &Test<'a>) -> BlockId {
         let (yes, no) = (self.builder.new_block(), self.builder.new_block());
         self.branch(test, yes, no);
-        self.builder.switch_to(yes);
+        self.go_on_in(yes);
         no
     }
 
@@ -179,7 +188,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                         Test::All(_) => self.branch(part, next, no),
                         _ => self.branch(part, yes, next),
                     }
-                    self.builder.switch_to(next);
+                    self.go_on_in(next);
                 }
                 self.branch(last, yes, no);
             }
