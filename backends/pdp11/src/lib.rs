@@ -55,7 +55,7 @@ fn procedure(
 ) -> Result<Section<Instruction<Expression>>, Vec<Diagnostic>> {
     let (mut procedure, names) = select::select(unit, function);
     allocate::allocate(&mut procedure);
-    common::tidy_copies(&mut procedure);
+    common::tidy_copies(&mut procedure, unit.goal);
     improve::before_frame(&mut procedure, unit);
     let clobbers = clobbers(&mut procedure);
     let frame = frame::lay_out(&mut procedure, names.label_frame).ok_or_else(|| {

@@ -15,6 +15,8 @@ struct Facts {
     last_exact_use: u32,
     /// Likewise, of its last sum with a number that is needed in a register.
     last_sum: u32,
+    /// A parameter that it is passed to.
+    becomes: Option<Value>,
     /// Its sums with numbers that will be in registers anyway, in the blocks above the one in hand.
     steps: Vec<(BlockId, Value, i32)>,
 }
@@ -50,6 +52,12 @@ pub fn rebase(function: &mut Function, _: &mut Context) {
         }
         place += 1;
         function[block].terminator.uses().for_each(|value| facts[value].last_exact_use = place);
+        for edge in function[block].terminator.edges() {
+            edge.args
+                .iter()
+                .zip(&function[edge.block].parameters)
+                .for_each(|(&arg, &parameter)| facts[arg].becomes = Some(parameter));
+        }
     }
     for &value in cfg.order.iter().flat_map(|&block| &function[block].body) {
         if let Some((variable, _)) = plus_number(function, value).filter(|_| facts[value].last_exact_use > 0)
@@ -63,7 +71,9 @@ pub fn rebase(function: &mut Function, _: &mut Context) {
             rewrite(function, &cfg, &mut facts, block, value);
             function[block].body.push(value);
             if let Some((variable, number)) = step
-                && (facts[variable].last_sum == places[value] || function[value].op.can_fail())
+                && (facts[variable].last_sum == places[value]
+                    || facts[value].becomes == Some(variable)
+                    || function[value].op.can_fail())
                 && facts[variable].last_exact_use <= places[value]
                 && homes.get(variable).is_some_and(|home| loops.innermost(home) == loops.innermost(block))
             {

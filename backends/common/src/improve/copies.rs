@@ -3,6 +3,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use rtl2x_ir::Goal;
+
 use super::{Live, live_out};
 use crate::machine::{Action, BlockId, Instruction, Line, Need, Procedure, Reg, RegisterSet, Role};
 
@@ -14,7 +16,7 @@ struct Twins {
     cell: [Option<Reg>; RegisterSet::CAPACITY],
 }
 
-pub fn tidy_copies<I: Instruction>(procedure: &mut Procedure<I>) {
+pub fn tidy_copies<I: Instruction>(procedure: &mut Procedure<I>, goal: Goal) {
     propagate(procedure);
     let live = live_out(procedure);
     let mut live_in = index_vec![Live::default(); live.len()];
@@ -22,6 +24,7 @@ pub fn tidy_copies<I: Instruction>(procedure: &mut Procedure<I>) {
         live_in[block] = remove_unwanted(&mut procedure.blocks[block].lines, live[block]);
     }
     for place in 0..procedure.order.len() {
+        hoist(procedure, procedure.order[place], &mut live_in, goal);
         sink(procedure, procedure.order[place], &live_in);
     }
 }
@@ -108,6 +111,53 @@ fn remove_unwanted<I: Instruction>(lines: &mut Vec<Line<I>>, mut live: Live) -> 
     });
     lines.reverse();
     live
+}
+
+/// Empties an edge of its copies, and so of its jump, if the other edge is quieter and does not mind.
+fn hoist<I: Instruction>(
+    procedure: &mut Procedure<I>,
+    id: BlockId,
+    live_in: &mut IndexVec<BlockId, Live>,
+    goal: Goal,
+) {
+    let [first, second] = procedure.blocks[id].successors[..] else { return };
+    let Some(exit) = procedure.blocks[id].lines.iter().rposition(|line| !line.action.is_glued()) else {
+        return;
+    };
+    let mut touched = RegisterSet::EMPTY;
+    let mut is_only_a_test = true;
+    for line in &mut procedure.blocks[id].lines[exit..] {
+        is_only_a_test &= line.action.clobbers() == RegisterSet::EMPTY;
+        line.action.visit(&mut |place, role, _| {
+            is_only_a_test &= role == Role::Read;
+            touched |= if let Reg::Physical(register) = *place {
+                RegisterSet::of(register)
+            } else {
+                RegisterSet::EMPTY
+            };
+        });
+    }
+    for (edge, other) in [(first, second), (second, first)] {
+        let block = &procedure.blocks[edge.block];
+        let copies = &block.lines[..block.lines.len() - 1];
+        let is_harmless = |line: &Line<I>| {
+            matches!(line.action, Action::Copy { to: to @ Reg::Physical(register), from: Reg::Physical(_), .. }
+                if !touched.contains(register) && !live_in[other.block].has(to))
+        };
+        let is_worth = goal == Goal::Size || edge.weight.0 >= 2 * other.weight.0;
+        if is_only_a_test
+            && is_worth
+            && block.is_plain_jump
+            && !copies.is_empty()
+            && copies.iter().all(is_harmless)
+        {
+            let (count, target) = (copies.len(), block.successors[0].block);
+            let copies: Vec<_> = procedure.blocks[edge.block].lines.drain(..count).collect();
+            procedure.blocks[id].lines.splice(exit..exit, copies);
+            live_in[edge.block] = live_in[target];
+            return;
+        }
+    }
 }
 
 /// Only the last few lines of a block are tried.

@@ -154,11 +154,9 @@ impl Plan {
                 facts.uses == 1 && user.actions_after == here.actions_after && user.depth < DEEPEST && is_near
             });
             facts.is_folded = is_quiet && sole_user.is_some() || facts.is_displacement;
-            facts.is_late = is_quiet
-                && is_light
-                && !facts.is_folded
-                && facts.uses == facts.uses_at_end
-                && here.actions_after == 0;
+            let can_wait =
+                is_sum_with_constant(function, value) || is_quiet && is_light && here.actions_after == 0;
+            facts.is_late = can_wait && !facts.is_folded && facts.uses == facts.uses_at_end;
             here.actions_after += u32::from(op.acts());
             here.results_after +=
                 u32::from(!facts.is_folded && !facts.is_late && !is_sum_with_constant(function, value));

@@ -210,7 +210,11 @@ impl<'a> Selector<'a, '_> {
 
     /// Of two operands that commute, first the one whose register the result should take over.
     pub(super) fn destination_first(&self, [a, b]: [Value; 2]) -> [Value; 2] {
-        if self.fitness(b) > self.fitness(a) { [b, a] } else { [a, b] }
+        // Of two alike, the newer is the more likely to be in a register still.
+        let is_newer = self.folded(b).is_none()
+            && !self.draft.plan.is_parameter(b)
+            && self.draft.plan.comes_before(a, b);
+        if (self.fitness(b), is_newer) > (self.fitness(a), false) { [b, a] } else { [a, b] }
     }
 
     /// A loop's variable is best, since the result is often its next value.
