@@ -52,11 +52,7 @@ fn is_worth_copying(from: &Block<Inst>, block: &Block<Inst>, goal: Goal) -> bool
         (Some(Action::Machine(Inst::Return(_))), _) => 3,
         (Some(Action::Machine(Inst::Table { .. })), Goal::Speed) if from.in_loop.is_some() => 4,
         (Some(Action::Machine(Inst::Branch(_))), Goal::Speed) if block.in_loop.is_some() => {
-            if block.in_loop == from.in_loop {
-                4
-            } else {
-                2
-            }
+            if block.in_loop == from.in_loop { 4 } else { 2 }
         }
         _ => 0,
     };
