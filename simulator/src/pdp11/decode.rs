@@ -24,6 +24,8 @@ use super::traps::Trap;
 pub struct Decoder {
     pub handlers: Box<[Handler; 0x1_0000]>,
     opcodes: Vec<Option<Opcode>>,
+    /// By opcode.
+    exact: Vec<ExactHandler>,
     has_fp11: bool,
 }
 
@@ -48,12 +50,13 @@ impl Decoder {
                 }
             }
         }
-        Decoder { handlers, opcodes, has_fp11: model.has(Opcode::Cfcc) }
+        let exact = Opcode::ALL.iter().map(|&opcode| meaning(opcode).exact).collect();
+        Decoder { handlers, opcodes, exact, has_fp11: model.has(Opcode::Cfcc) }
     }
 
     pub fn exact(&self, word: u16) -> ExactHandler {
         match self.opcodes[usize::from(word)] {
-            Some(opcode) => meaning(opcode).exact,
+            Some(opcode) => self.exact[opcode as usize],
             None if self.has_fp11 && word >= Opcode::Cfcc.bits() => |machine, _| floating::unknown(machine),
             None => |machine, _| system::raise(machine, Trap::Reserved),
         }

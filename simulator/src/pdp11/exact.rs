@@ -13,6 +13,8 @@ use crate::{Host, Stop, TrapTaken};
 const STATUS_WORD: u16 = 0o177776;
 const STACK_LIMIT: u16 = 0o177774;
 const MICROPROGRAM_BREAK: u16 = 0o177770;
+/// A vector with no handler leads to a HALT below here: at 0, or in its own second word.
+const END_OF_VECTORS: u16 = 0o400;
 /// More traps in a row than it takes to run a stack through all of memory.
 const ENDLESS_TRAPS: u32 = 0x1_0000;
 
@@ -30,16 +32,17 @@ pub struct Exact<'a> {
     /// Kept only for a trace.
     pub events: Option<Vec<Event>>,
     instruction_address: u16,
-    pub stop: Option<Stop>,
+    pub halted: bool,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(pdp11: &'a mut Pdp11, host: &'a mut dyn Host) -> Exact<'a> {
-        Exact { pdp11, host, events: None, instruction_address: 0, stop: None }
+        Exact { pdp11, host, events: None, instruction_address: 0, halted: false }
     }
 
     /// Does all that comes between two instructions: the devices' work, traps, interrupts and
     /// waiting.
+    #[inline]
     pub fn settle(&mut self) -> Result<(), Stop> {
         loop {
             let now = self.pdp11.now();
@@ -60,6 +63,7 @@ impl<'a> Exact<'a> {
     }
 
     /// Executes one instruction. Any trap that it raises is left pending.
+    #[inline]
     pub fn execute(&mut self, decoder: &Decoder) -> Result<(), Stop> {
         if self.processor().is_traced() {
             self.processor().pending.raise(Trap::Trace);
@@ -69,9 +73,16 @@ impl<'a> Exact<'a> {
             self.pdp11.counts.instructions += 1;
             // An abort has done its work by raising a trap.
             let _ = decoder.exact(word)(self, word);
-            self.pdp11.watch_for_idle_loop(self.host)?;
+            if self.pdp11.idle_watch.is_some() {
+                self.pdp11.watch_for_idle_loop(self.host)?;
+            }
         }
-        self.stop.take().map_or(Ok(()), Err)
+        if self.halted { Err(self.halt_report()) } else { Ok(()) }
+    }
+
+    fn halt_report(&self) -> Stop {
+        let address = self.instruction_address;
+        Stop::Halted { address, after: self.pdp11.latest_trap().filter(|_| address < END_OF_VECTORS) }
     }
 
     /// Takes a trap or an interrupt.
@@ -115,19 +126,26 @@ impl<'a> Exact<'a> {
     }
 
     /// Reads the word that holds the byte at `address`.
+    #[inline]
     fn read_bus(&mut self, address: u16) -> Outcome<u16> {
-        let (address, now) = (address & !1, self.pdp11.now());
+        let value = match address & !1 {
+            address @ ..IO_PAGE => self.pdp11.core.memory.word(address),
+            address => self.read_io_page(address)?,
+        };
+        self.spend(1);
+        Ok(value)
+    }
+
+    fn read_io_page(&mut self, address: u16) -> Outcome<u16> {
+        let now = self.pdp11.now();
         let processor = &self.pdp11.core.processor;
         let value = match address {
-            ..IO_PAGE => Some(self.pdp11.core.memory.word(address)),
             STATUS_WORD => Some(processor.status()),
             MICROPROGRAM_BREAK if processor.model.has_system_registers => Some(processor.microprogram_break),
             STACK_LIMIT if processor.model.has_system_registers => Some(processor.stack_limit),
             _ => self.pdp11.devices.read(self.host, now, address),
         };
-        let value = value.ok_or_else(|| self.processor().bus_error(Trap::TimeOut, address))?;
-        self.spend(1);
-        Ok(value)
+        value.ok_or_else(|| self.processor().bus_error(Trap::TimeOut, address))
     }
 
     fn write_bus(&mut self, write: Write) -> Outcome {

@@ -130,7 +130,7 @@ impl Pdp11 {
         Ok(())
     }
 
-    /// Called after each instruction that runs the exact way.
+    /// Called after each instruction while a watch is kept.
     fn watch_for_idle_loop(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
         let Some(watch) = &mut self.idle_watch else { return Ok(()) };
         watch.instructions_left -= 1;

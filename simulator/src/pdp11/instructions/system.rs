@@ -1,6 +1,5 @@
 //! The instructions that work on the state of the whole machine. They only run the exact way.
 
-use crate::Stop;
 use crate::pdp11::access::{Access, Outcome};
 use crate::pdp11::exact::Exact;
 use crate::pdp11::operand::{AnyMode, Mode, Place, Width, Word};
@@ -10,8 +9,6 @@ use rtl2x_pdp11_isa::Opcode;
 
 /// The register that MARK returns through.
 const MARK_LINK: usize = 5;
-/// A vector with no handler leads to a HALT below here: at 0, or in its own second word.
-const END_OF_VECTORS: u16 = 0o400;
 
 pub fn raise(machine: &mut Exact, trap: Trap) -> Outcome {
     machine.processor().pending.raise(trap);
@@ -21,9 +18,7 @@ pub fn raise(machine: &mut Exact, trap: Trap) -> Outcome {
 pub fn halt(machine: &mut Exact, _: u16) -> Outcome {
     let processor = machine.processor();
     if processor.mode() == KERNEL {
-        let address = machine.instruction_address();
-        let after = machine.pdp11.latest_trap().filter(|_| address < END_OF_VECTORS);
-        machine.stop = Some(Stop::Halted { address, after });
+        machine.halted = true;
     } else {
         processor.pending.raise(processor.model.halt_outside_kernel);
     }
