@@ -20,7 +20,8 @@ use crate::Recorder;
 use crate::generate::{self, CORE_BYTES, MODES, REGISTER_SET, deposit};
 
 const CASES_IN_A_BATCH: u64 = 5000;
-const VECTORS: [u16; 7] = [0o4, 0o10, 0o14, 0o20, 0o30, 0o34, 0o244];
+const VECTORS: [u16; 14] =
+    [0o4, 0o10, 0o14, 0o20, 0o30, 0o34, 0o60, 0o64, 0o70, 0o74, 0o100, 0o200, 0o240, 0o244];
 const HANDLERS: u16 = 0o1000;
 /// The devices that SIMH has and we do not.
 const ABSENT: [&str; 11] = ["rha", "cr", "dz", "rk", "rl", "hk", "rx", "rp", "rq", "tm", "tq"];
