@@ -17,7 +17,7 @@ mod trace;
 mod traps;
 
 pub use memory::Memory;
-pub use processor::{Fp11, Processor, Registers};
+pub use processor::{Accumulator, Fp11, Processor, Registers};
 
 use crate::{Counts, Host, Names, NoSuchMemory, Settings, Simulator, Stop, TrapTaken};
 use decode::Decoder;

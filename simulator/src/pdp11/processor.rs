@@ -64,11 +64,33 @@ impl PartialEq for Registers {
 
 impl Eq for Registers {}
 
+/// In halves, since a single number has only the high one, and a host is slow to load the whole
+/// just after it has stored a part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C, align(8))]
+pub struct Accumulator {
+    pub low: u32,
+    /// It has the sign.
+    pub high: u32,
+}
+
+impl Accumulator {
+    #[inline(always)]
+    pub fn new(bits: u64) -> Accumulator {
+        Accumulator { low: bits as u32, high: (bits >> 32) as u32 }
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u64 {
+        (u64::from(self.high) << 32) | u64::from(self.low)
+    }
+}
+
 /// The FP11's registers.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fp11 {
-    /// The word with the sign is the highest. There are six; two more spare an index its check.
-    pub accumulators: [u64; 8],
+    /// There are six; two more spare an index its check.
+    pub accumulators: [Accumulator; 8],
     /// The status register, less its condition codes.
     pub control: u16,
     pub codes: u16,

@@ -71,7 +71,7 @@ fn compare(before: &Processor, after: &Processor, changes: &mut Vec<Change>) {
     for number in 0..Fp11::ACCUMULATORS {
         let value = after.fp11.accumulators[number];
         if value != before.fp11.accumulators[number] {
-            changes.push(change(format!("AC{number}"), format!("{:?}", Float(value).to_f64())));
+            changes.push(change(format!("AC{number}"), format!("{:?}", Float(value.bits()).to_f64())));
         }
     }
     if before.fp11.status() != after.fp11.status() {

@@ -208,10 +208,7 @@ fn registers(machine: &Pdp11, cpu: Cpu) -> Values {
         let control = [("fps", fp11.status()), ("fec", fp11.exception_code), ("fea", fp11.exception_address)];
         words.extend(control.map(|(name, value)| (name.into(), value)));
         for (number, &value) in fp11.accumulators[..Fp11::ACCUMULATORS].iter().enumerate() {
-            values.extend([
-                (format!("fac{number}h"), (value >> 32) as u32),
-                (format!("fac{number}l"), value as u32),
-            ]);
+            values.extend([(format!("fac{number}h"), value.high), (format!("fac{number}l"), value.low)]);
         }
     }
     words.into_iter().map(|(name, value)| (name, u32::from(value))).chain(values).collect()

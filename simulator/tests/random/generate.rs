@@ -4,7 +4,7 @@ use fastrand::Rng;
 use rtl2x_abi::Cpu;
 use rtl2x_pdp11_isa::Opcode;
 use rtl2x_simulator::Simulator;
-use rtl2x_simulator::pdp11::{Fp11, Pdp11};
+use rtl2x_simulator::pdp11::{Accumulator, Fp11, Pdp11};
 
 pub const CORE_BYTES: u16 = 0o160000;
 /// Kernel, supervisor and user.
@@ -67,7 +67,7 @@ pub fn registers(random: &mut Rng, machine: &mut Pdp11) {
     let mut previous = 0;
     for accumulator in &mut processor.fp11.accumulators[..Fp11::ACCUMULATORS] {
         previous = floating(random, previous);
-        *accumulator = previous;
+        *accumulator = Accumulator::new(previous);
     }
     processor.fp11.set_status(random.u16(..));
 }

@@ -7,7 +7,7 @@ use crate::pdp11::access::{Abort, Access, Instruction, Outcome};
 use crate::pdp11::flags::{self, Flags};
 use crate::pdp11::float::{Float, Precision, Range, Rounded, Rounding};
 use crate::pdp11::operand::{Mode, Place, Width, Word};
-use crate::pdp11::processor::Fp11;
+use crate::pdp11::processor::{Accumulator, Fp11};
 use crate::pdp11::traps::Trap;
 
 const ERROR: u16 = 0o100000;
@@ -80,14 +80,17 @@ fn accumulator_in(word: u16) -> usize {
 
 #[inline(always)]
 fn accumulator(machine: &mut impl Access, number: usize, precision: Precision) -> Float {
-    Float(fp11(machine).accumulators[number] & precision.mask())
+    Float(fp11(machine).accumulators[number].bits() & precision.mask())
 }
 
 /// A single number leaves the low half of the accumulator as it was.
 #[inline(always)]
 fn set_accumulator(machine: &mut impl Access, number: usize, precision: Precision, value: Float) {
     let held = &mut fp11(machine).accumulators[number];
-    *held = (value.0 & precision.mask()) | (*held & !precision.mask());
+    match precision {
+        Precision::Single => held.high = Accumulator::new(value.0).high,
+        Precision::Double => *held = Accumulator::new(value.0),
+    }
 }
 
 #[inline(always)]
