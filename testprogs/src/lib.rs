@@ -2,6 +2,7 @@
 
 mod commands;
 mod program;
+pub mod random;
 pub mod simh;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 mod code;
 mod compiler;
 mod hello;
+mod random;
 mod speed;
 
 use std::path::PathBuf;
@@ -15,6 +16,7 @@ const SECTIONS: [&str; 4] = ["code", "hello", "compiler", "speed"];
 
 /// Measures the generated code beside GCC's, and the speed of the tools.
 #[derive(Parser)]
+#[command(args_conflicts_with_subcommands = true)]
 #[command(after_help = "Example:\n  cargo run --release -p testprogs -- code sieve sort")]
 struct Arguments {
     #[arg(help = format!("Sections ({}) and kernels. A kernel alone implies `code` [default: all]", SECTIONS.join(", ")))]
@@ -23,6 +25,15 @@ struct Arguments {
     /// For `speed`: time the tapes in this folder, and not the kernels
     #[arg(long, value_name = "FOLDER")]
     tapes: Option<PathBuf>,
+
+    #[command(subcommand)]
+    other: Option<Other>,
+}
+
+#[derive(clap::Subcommand)]
+enum Other {
+    /// Tries random programs, and shrinks those that fail
+    Random(random::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -35,7 +46,10 @@ fn main() -> ExitCode {
     )
 }
 
-fn run(Arguments { names, tapes }: &Arguments) -> Result<()> {
+fn run(Arguments { names, tapes, other }: &Arguments) -> Result<()> {
+    if let Some(Other::Random(arguments)) = other {
+        return random::run(arguments);
+    }
     let (mut sections, chosen): (Vec<&str>, Vec<&str>) =
         names.iter().map(String::as_str).partition(|name| SECTIONS.contains(name));
     if sections.is_empty() {

@@ -1,0 +1,192 @@
+//! Compiles, links and runs a source within this process.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::{LazyLock, Mutex, Once, mpsc};
+use std::time::Duration;
+use std::{fmt, panic, thread};
+
+use fastrand::Rng;
+use rtl2x_abi::{Check, Checks, Cpu, Machine};
+use rtl2x_driver::{Emit, Goal, Options, Product, RunTimeLibrary, SourceKind, translate};
+use rtl2x_formats::Program;
+use rtl2x_linker::{Input, Library, link};
+use rtl2x_simulator::{Host, Key, Output, Settings, Step, Stop, switch_on};
+use rtl2x_source::{Format, Source, render};
+
+pub const FILE: &str = "random.rtl";
+const MOST_INSTRUCTIONS: u64 = 200_000_000;
+const LONGEST_BUILD: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Configuration {
+    pub cpu: Cpu,
+    pub goal: Goal,
+    pub checks: Checks,
+}
+
+impl Configuration {
+    pub(super) fn choose(rng: &mut Rng, machine: Machine) -> Configuration {
+        let cpus = Vec::from_iter(Cpu::ALL.into_iter().filter(|cpu| cpu.machine() == machine));
+        let goals = [Goal::Plain, Goal::Size, Goal::Size, Goal::Speed, Goal::Speed, Goal::Speed, Goal::Speed];
+        let checks = match rng.u8(..3) {
+            0 => Checks::NONE,
+            1 => Check::ALL.into_iter().filter(|&check| check != Check::Unassigned).collect(),
+            _ => Check::ALL.into_iter().filter(|_| rng.bool()).collect(),
+        };
+        Configuration { cpu: cpus[rng.usize(..cpus.len())], goal: goals[rng.usize(..goals.len())], checks }
+    }
+
+    fn check_list(self) -> String {
+        match Vec::from_iter(self.checks.iter().map(Check::name)) {
+            names if names.is_empty() => "none".into(),
+            names => names.join(","),
+        }
+    }
+}
+
+/// The flags of `rtl2x`.
+impl fmt::Display for Configuration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let level = match self.goal {
+            Goal::Plain => "-O0",
+            Goal::Size => "-Os",
+            Goal::Speed => "-O2",
+        };
+        write!(f, "--cpu {} {level} --checks {}", self.cpu, self.check_list())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// With the compiler's or the linker's report.
+    Rejected(String),
+    Panic {
+        place: String,
+        message: String,
+    },
+    Hang,
+    WrongOutput(String),
+}
+
+impl Fault {
+    /// Whether the two may well have one cause.
+    pub(super) fn is_like(&self, other: &Fault) -> bool {
+        let cause = |report: &str| {
+            report.rsplit("error").next().and_then(|rest| rest.lines().next()).map(String::from)
+        };
+        match (self, other) {
+            (Fault::Rejected(one), Fault::Rejected(other)) => cause(one) == cause(other),
+            (Fault::Panic { place: one, .. }, Fault::Panic { place: other, .. }) => one == other,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+pub fn trial(text: &str, configuration: Configuration, expected: &str) -> Result<(), Fault> {
+    let output = run(&build_apart(text, configuration)?);
+    if output == expected { Ok(()) } else { Err(Fault::WrongOutput(output)) }
+}
+
+/// On a thread of its own, which a hang leaves running.
+fn build_apart(text: &str, configuration: Configuration) -> Result<Program, Fault> {
+    static LAST_PANIC: Mutex<Option<Fault>> = Mutex::new(None);
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        // Only the threads that build have no names.
+        panic::set_hook(Box::new(move |panic| match (thread::current().name(), LAST_PANIC.lock()) {
+            (None, Ok(mut last)) => {
+                let place = panic.location().map_or(String::new(), ToString::to_string);
+                *last = Some(Fault::Panic { place, message: panic.to_string() });
+            }
+            _ => usual(panic),
+        }));
+    });
+    let (source, (sender, receiver)) = (Source::new(FILE, text), mpsc::channel());
+    thread::spawn(move || drop(sender.send(build(&source, configuration))));
+    receiver.recv_timeout(LONGEST_BUILD).unwrap_or_else(|_| {
+        Err(LAST_PANIC.lock().ok().and_then(|mut last| last.take()).unwrap_or(Fault::Hang))
+    })
+}
+
+fn build(source: &Source, configuration: Configuration) -> Result<Program, Fault> {
+    let Configuration { cpu, goal, .. } = configuration;
+    let checks = configuration.check_list().parse().map_err(Fault::Rejected)?;
+    let options = Options { cpu, goal, checks, application: false, strict: false, emit: Emit::Object };
+    let kind = SourceKind::of(Path::new(FILE)).expect("the driver knows RTL/2");
+    let outcome = translate(source, kind, &options);
+    let Some(Product::Object(object)) = outcome.product else {
+        return Err(Fault::Rejected(render(source, &outcome.diagnostics, Format::Short)));
+    };
+    match link(vec![Input { name: FILE.into(), object }], &BuiltOnce, &Default::default()) {
+        Ok(linked) => Ok(linked.program),
+        Err(errors) => Err(Fault::Rejected(errors.iter().map(|error| format!("{error}\n")).collect())),
+    }
+}
+
+struct BuiltOnce;
+
+impl Library for BuiltOnce {
+    fn module_defining(&self, name: &str, cpu: Cpu, checks: Checks) -> Result<Option<Input>, String> {
+        type Modules = HashMap<(String, Cpu, Checks), Option<Input>>;
+        static BUILT: LazyLock<Mutex<Modules>> = LazyLock::new(Mutex::default);
+        let built = || BUILT.lock().map_err(|error| error.to_string());
+        let key = (name.to_owned(), cpu, checks);
+        if let Some(module) = built()?.get(&key) {
+            return Ok(module.clone());
+        }
+        let module = RunTimeLibrary.module_defining(name, cpu, checks)?;
+        built()?.insert(key, module.clone());
+        Ok(module)
+    }
+
+    fn names(&self, cpu: Cpu) -> Vec<&str> {
+        RunTimeLibrary.names(cpu)
+    }
+}
+
+/// What it prints, and then how it stopped if that was not a clean end.
+fn run(program: &Program) -> String {
+    let (mut machine, mut console) = (switch_on(Settings::new(program.object.cpu)), Console::default());
+    for block in program.tape().blocks {
+        if let Err(error) = machine.load(block.origin, &block.data) {
+            return error.to_string();
+        }
+    }
+    machine.set_program_counter(program.start);
+    match (machine.run(&mut console, MOST_INSTRUCTIONS), machine.exit_status()) {
+        (Stop::Halted { after: None, .. }, 0) => console.0,
+        (stop, status) => format!("{}{stop:?} with status {status}\n", console.0),
+    }
+}
+
+#[derive(Default)]
+struct Console(String);
+
+impl Host for Console {
+    fn key(&mut self) -> Key {
+        Key::Ended
+    }
+
+    fn tape_frame(&mut self) -> Option<u8> {
+        None
+    }
+
+    fn write(&mut self, _: Output, character: u8) {
+        self.0.extend((character != b'\r').then_some(char::from(character)));
+    }
+
+    fn trace(&mut self, _: &Step) {}
+
+    fn attend(&mut self) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn ticks(&mut self) -> u64 {
+        0
+    }
+
+    fn sleep(&mut self) {}
+}
