@@ -4,11 +4,12 @@
 //! statement to blame.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 
 use rtl2x_abi::{Check, Checks};
 
 use super::arithmetic::{Amount, Arithmetic, Trouble, real_text};
-use super::mode::{INT, Mode, Number};
+use super::mode::{FRAC, INT, Mode, Number};
 use super::tree::*;
 
 const MOST_STEPS: u32 = 30_000;
@@ -24,6 +25,19 @@ pub struct Behaviour {
     pub errors: Vec<Raised>,
     /// The statements obeyed and the trips of loops.
     pub steps: u32,
+    /// The integers that stood to the left of each constant, by its [`site`].
+    pub(super) met: HashMap<usize, Extremes>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Extremes {
+    pub least: i32,
+    pub most: i32,
+}
+
+/// Tells an expression from all others, for as long as the tree keeps its shape.
+pub fn site(expression: &Expression) -> usize {
+    std::ptr::from_ref(expression).addr()
 }
 
 /// An error that went to `ERL`.
@@ -372,7 +386,9 @@ impl<'a> Evaluator<'a> {
     fn compare(&mut self, Comparison(left, relation, right): &'a Comparison) -> Flow<bool> {
         let order = if let (Mode::Number(one), Mode::Number(other)) = (left.mode, right.mode) {
             let mode = one.common(other);
-            self.amount(left, mode)?.partial_cmp(&self.amount(right, mode)?).unwrap_or(Ordering::Equal)
+            let left = self.amount(left, mode)?;
+            self.meet(left, mode, right);
+            left.partial_cmp(&self.amount(right, mode)?).unwrap_or(Ordering::Equal)
         } else {
             self.referent(left)?.cmp(&self.referent(right)?)
         };
@@ -384,6 +400,17 @@ impl<'a> Evaluator<'a> {
             Relation::Greater => order.is_gt(),
             Relation::AtLeast => order.is_ge(),
         })
+    }
+
+    fn meet(&mut self, left: Amount, mode: Number, right: &Expression) {
+        if let (Amount::Fixed(value), Number::Int | Number::Byte, Term::Fixed(_)) = (left, mode, &right.term)
+            && right.mode != FRAC
+        {
+            let value = value as i32;
+            let known =
+                self.behaviour.met.entry(site(right)).or_insert(Extremes { least: value, most: value });
+            *known = Extremes { least: known.least.min(value), most: known.most.max(value) };
+        }
     }
 
     fn integer(&mut self, expression: &'a Expression) -> Flow<i64> {
@@ -434,7 +461,9 @@ impl<'a> Evaluator<'a> {
             }
             Term::Dyadic(left, operator, right) => {
                 let [left_mode, right_mode, result] = operator.row(left.number(), right.number());
-                let (left, right) = (self.amount(left, left_mode)?, self.amount(right, right_mode)?);
+                let left = self.amount(left, left_mode)?;
+                self.meet(left, left_mode, right);
+                let right = self.amount(right, right_mode)?;
                 Value::Number(self.settle(self.arithmetic.dyadic(left, *operator, right, result))?)
             }
             Term::Choice(condition, yes, no) => {

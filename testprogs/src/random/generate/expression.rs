@@ -6,6 +6,12 @@ use crate::random::mode::Dyadic::{self, *};
 use crate::random::mode::{BYTE, FRAC, INT, LINK, Mode, Monadic, REAL, ROW};
 use crate::random::tree::{Call, Comparison, Condition, ERL, Expression, Place, Relation, Term};
 
+const LARGEST_ECHO: usize = 10;
+
+fn size(expression: &mut Expression) -> usize {
+    1 + expression.operands().into_iter().map(size).sum::<usize>()
+}
+
 impl Generator {
     pub(super) fn number_mode(&mut self) -> Mode {
         match () {
@@ -18,6 +24,26 @@ impl Generator {
 
     /// One that may be assigned to a variable of that mode.
     pub(super) fn expression(&mut self, mode: Mode, depth: u32) -> Expression {
+        if !matches!(mode, Mode::Number(_)) {
+            return self.new_expression(mode, depth);
+        }
+        let suits = |old: &&Expression| {
+            old.mode == mode || mode != BYTE && Mode::Number(old.number().normal()) == mode
+        };
+        let echoes = Vec::from_iter(self.scope.recent.iter().rev().filter(suits).take(4));
+        if let Some(echo) = self.rng.choice(echoes).cloned()
+            && self.chance(self.style.echoes)
+        {
+            return echo;
+        }
+        let mut new = self.new_expression(mode, depth);
+        if !matches!(new.term, Term::Fixed(_) | Term::Real(_)) && size(&mut new) <= LARGEST_ECHO {
+            self.scope.recent.push(new.clone());
+        }
+        new
+    }
+
+    fn new_expression(&mut self, mode: Mode, depth: u32) -> Expression {
         if depth > 0 {
             if self.chance(6) {
                 let condition = self.condition(depth - 1);

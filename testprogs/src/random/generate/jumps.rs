@@ -3,7 +3,7 @@
 use super::Generator;
 use super::loops::advance;
 use super::statement::{assign, when};
-use crate::random::mode::{Dyadic, INT, Mode};
+use crate::random::mode::{Dyadic, INT, Mode, Monadic, REAL};
 use crate::random::tree::*;
 
 fn literal(label: Label) -> Expression {
@@ -73,6 +73,29 @@ impl Generator {
             return when(has_fuel, vec![advance(self.scope.fuel, -1), jump]);
         }
         if is_switch { jump } else { when(self.condition(1), vec![jump]) }
+    }
+
+    /// One that may well fail a check, in a loop perhaps only after some trips. Its result may be unused.
+    pub(super) fn hazard(&mut self) -> Statement {
+        let any = match self.scope.counters.last() {
+            Some((counter, values)) => {
+                Place::Local(*counter).fetch(INT).plus(-values.start().midpoint(*values.end()))
+            }
+            None => self.expression(INT, 1),
+        };
+        let kept_label = Place::Global(self.global(Mode::Label));
+        let real = |value| Expression { mode: REAL, term: Term::Real(value) };
+        let (mode, value) = match self.rng.u8(..8) {
+            0 | 1 => return assign(kept_label, literal(self.pick(&self.scope.labels.clone()))),
+            2 | 3 => {
+                return when(self.condition(0), vec![Action::Goto(kept_label.fetch(Mode::Label)).into()]);
+            }
+            4 => (REAL, self.expression(REAL, 1).with(Dyadic::Divide, any)),
+            5 => (REAL, any.with(Dyadic::Times, real(6e37))),
+            6 => (INT, any.with(Dyadic::Times, real(16383.75)).under(Monadic::Int)),
+            _ => (INT, self.expression(INT, 1).with(self.pick(&[Dyadic::IntegerDivide, Dyadic::Mod]), any)),
+        };
+        assign(self.place(mode, 1), value)
     }
 
     /// Statements whose errors come back to this procedure, which then shows its variables.

@@ -28,7 +28,7 @@ impl Generator {
     pub(super) fn repetition(&mut self) -> Vec<Statement> {
         match self.rng.u8(..10) {
             0..6 => vec![self.for_statement()],
-            6 => self.to_statement(),
+            6 => self.counted_statement(),
             _ => self.while_statement(None),
         }
     }
@@ -84,11 +84,13 @@ impl Generator {
 
     fn body_with(&mut self, counter: usize, course: &Course) -> Vec<Statement> {
         self.scope.counters.push((counter, course.values()));
+        let outer = self.scope.recent.len();
         let body = match self.rng.u8(..10) {
             0..4 => self.several(1..=2, Self::assignment),
             _ => self.sequence(4),
         };
         self.scope.counters.pop();
+        self.scope.recent.truncate(outer);
         body
     }
 
@@ -110,7 +112,7 @@ impl Generator {
     }
 
     /// With a variable of its own that steps through the arrays.
-    fn to_statement(&mut self) -> Vec<Statement> {
+    fn counted_statement(&mut self) -> Vec<Statement> {
         let course = self.course();
         let trips = (course.limit - course.first) / course.step + 1;
         let range = Range { counter: None, step: None, limit: self.bound(trips, -1) };

@@ -10,6 +10,7 @@ mod jumps;
 mod loops;
 mod place;
 mod procedure;
+mod sharpen;
 mod statement;
 
 use std::ops::RangeInclusive;
@@ -18,7 +19,7 @@ use fastrand::Rng;
 use rtl2x_abi::Checks;
 
 use super::evaluate::{Behaviour, Raised, evaluate};
-use super::tree::{Label, Procedure, Program, Signature, Statement};
+use super::tree::{Expression, Label, Procedure, Program, Signature, Statement};
 
 const MOST_REPAIRS: usize = 300;
 
@@ -35,6 +36,8 @@ struct Style {
     jumps: u32,
     handlers: u32,
     masking: u32,
+    echoes: u32,
+    probes: u32,
     depth: u32,
 }
 
@@ -52,6 +55,8 @@ struct Scope {
     /// The local that counts down the jumps backwards.
     fuel: usize,
     statements_left: u32,
+    /// Expressions made lately, to be used again: only a repeated one has facts known of it.
+    recent: Vec<Expression>,
 }
 
 struct Generator {
@@ -67,17 +72,20 @@ struct Generator {
 pub fn generate(rng: &mut Rng, checks: Checks) -> (Program, Behaviour) {
     loop {
         let mut program = Generator::new(rng.fork()).draft();
-        if let Some(behaviour) = repair(&mut program, checks, rng.u64(..)) {
+        let seed = rng.u64(..);
+        program.number_statements();
+        let Some(first_run) = repair(&mut program, checks, seed) else { continue };
+        sharpen::sharpen(&mut program, &first_run.met, rng);
+        if let Some(behaviour) = repair(&mut program, checks, seed) {
             return (program, behaviour);
         }
     }
 }
 
 fn repair(program: &mut Program, checks: Checks, seed: u64) -> Option<Behaviour> {
-    program.number_statements();
-    // An error after some trips of a loop is the more telling.
+    // An error after some trips of a loop is the more telling, and all but two kinds are rare.
     let is_unwanted = |error: &&Raised| {
-        let kept_one_in = if error.is_first_visit { 6 } else { 2 };
+        let kept_one_in = if error.is_first_visit && matches!(error.number, 4 | 5) { 6 } else { 2 };
         Rng::with_seed(seed.wrapping_add(error.statement.0 as u64)).u8(..kept_one_in) != 0
     };
     for _ in 0..MOST_REPAIRS {
@@ -106,6 +114,8 @@ impl Generator {
             jumps: pick(&[0, 0, 6, 20]),
             handlers: pick(&[0, 0, 3, 10]),
             masking: pick(&[0, 20, 50]),
+            echoes: pick(&[0, 10, 30]),
+            probes: pick(&[0, 10, 35]),
             depth: pick(&[1, 2, 2, 3, 4]),
         };
         let (components, globals, procedures) = Default::default();

@@ -229,7 +229,7 @@ fn tail_call(call: Call, result: Option<Mode>) -> Statement {
 }
 
 /// Folds a number into [`DIGEST`], in a way that cannot overflow.
-fn digest(value: Expression) -> Statement {
+pub fn digest(value: Expression) -> Statement {
     let bits = if value.mode == FRAC { value.by(Sla, 15).under(Monadic::Int) } else { value };
     let old = Place::Global(DIGEST).fetch(INT);
     let rotated = old.clone().by(Sll, 1).with(Nev, old.by(Srl, 15));

@@ -1,6 +1,7 @@
 //! Sequences, assignments and conditional statements.
 
 use super::Generator;
+use super::procedure::digest;
 use crate::random::mode::Dyadic::*;
 use crate::random::mode::{BYTE, FRAC, INT, LINK, Mode, Monadic, ROW};
 use crate::random::tree::{Action, Condition, Expression, Place, Statement};
@@ -41,6 +42,9 @@ impl Generator {
         if loops < DEEPEST_LOOP && self.chance(if loops == 0 { 35 } else { 15 }) {
             return self.repetition();
         }
+        if self.chance(self.style.probes) {
+            return self.probes(2);
+        }
         match self.rng.u8(..40) {
             0..7 => vec![self.conditional()],
             7 => vec![self.jump()],
@@ -52,6 +56,7 @@ impl Generator {
             12..14 => self.rotation(),
             14..17 => self.tested_assignment(),
             17..19 => self.reload(),
+            19..22 => vec![self.hazard()],
             _ => vec![self.assignment()],
         }
     }
@@ -92,6 +97,35 @@ impl Generator {
             places.push(self.place(mode, 1));
         }
         Action::Assign(places, value).into()
+    }
+
+    /// Comparisons and sums whose constants `sharpen` will move, under tests of the same values.
+    fn probes(&mut self, depth: u32) -> Vec<Statement> {
+        let values = self.several(1..=2, |this| {
+            let depth = this.rng.u32(0..=2);
+            match this.scope.counters.last() {
+                Some(&(counter, _)) if this.rng.bool() => {
+                    let operator = this.pick(&[Plus, Minus, Times, IntegerDivide, Mod, Land, Lor, Nev]);
+                    Place::Local(counter).fetch(INT).with(operator, this.expression(INT, 0))
+                }
+                _ => this.expression(INT, depth),
+            }
+        });
+        self.several(1..=3, |this| this.probe(&values, depth))
+    }
+
+    fn probe(&mut self, values: &[Expression], depth: u32) -> Statement {
+        let value = self.pick(values);
+        if depth == 0 || self.chance(25) {
+            return digest(value.by(self.pick(&[Plus, Minus, Times]), 1));
+        }
+        let bound = match self.rng.u8(..4) {
+            0 => self.pick(values).plus(self.rng.i32(-1..=1)),
+            _ => Expression::integer(1),
+        };
+        let condition = Condition::that(value, self.relation(), bound);
+        let yes = vec![digest(self.constant(INT)), self.probe(values, depth - 1)];
+        Action::If(condition, yes, self.several(0..=1, |this| this.probe(values, depth - 1))).into()
     }
 
     /// Changes a reference, a label or a procedure variable.
