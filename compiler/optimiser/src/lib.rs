@@ -6,6 +6,7 @@
 
 mod calls;
 mod dead_code;
+mod demote;
 mod edit;
 mod flow;
 mod fuse_checks;
@@ -60,6 +61,7 @@ const LATE: &[Pass] = &[
     ("simplify", simplify::simplify),
     ("dead-code", dead_code::remove),
     ("hoist", loops::hoist),
+    ("carry", loops::carry),
     ("reduce", loops::reduce),
     ("dead-code", dead_code::remove),
     ("count-down", loops::count_down),

@@ -13,7 +13,7 @@ type Known = Vec<(Access, Value)>;
 
 pub fn reuse(function: &mut Function, _: &mut Context) {
     let cfg = Cfg::of(function);
-    let uses = use_counts(function, &cfg);
+    let mut uses = use_counts(function, &cfg);
     let is_mere_operand = mere_operands(function, &cfg, &uses);
     let mut replaced = Substitution::default();
     let mut leaves: IndexVec<BlockId, Known> = index_vec![Vec::new(); function.blocks.len()];
@@ -31,7 +31,11 @@ pub fn reuse(function: &mut Function, _: &mut Context) {
                 known.pop();
             }
             let earlier = earlier.filter(|&earlier| !(is_mere_operand[earlier] && is_mere_operand[value]));
-            earlier.inspect(|&earlier| replaced.set(value, earlier)).is_none()
+            if let Some(earlier) = earlier {
+                replaced.set(value, earlier);
+                uses[earlier] += uses[value];
+            }
+            earlier.is_none()
         });
         function[block].body = body;
         replaced.apply_to_terminator(function, block);
@@ -68,7 +72,7 @@ fn remember(function: &Function, known: &mut Known, value: Value) -> Option<Valu
 }
 
 /// Whether a store adds to what is there, and has no other use for either, so needs no register.
-fn is_made_in_memory(function: &Function, store: Value, uses: &IndexVec<Value, u32>) -> bool {
+pub fn is_made_in_memory(function: &Function, store: Value, uses: &IndexVec<Value, u32>) -> bool {
     let Some((Op::Store(Region::Any | Region::Part { .. }), &[pointer, sum])) = function.as_op(store) else {
         return false;
     };

@@ -46,9 +46,7 @@ pub fn sink(function: &mut Function, _: &mut Context) {
             let is_step = function.ty(value).is_pointer();
             let home = match users[value] {
                 Users::In(user) if is_movable && is_light && !is_step && user != block => {
-                    Some(user).filter(|&user| {
-                        cfg.sole_incoming(user).is_some() && loops.innermost(user) == loops.innermost(block)
-                    })
+                    Some(user).filter(|&user| loops.innermost(user) == loops.innermost(block))
                 }
                 _ => None,
             };

@@ -1,7 +1,7 @@
 //! Picks a register for each variable, so that as many copies as possible vanish.
 //!
 //! The variables with the least choice go first. One that finds no register free tries to move
-//! those in its way to others, then to turn out those that gain less than it does.
+//! those in its way to others, then to turn out those that gain less for their length.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -24,6 +24,8 @@ struct Bundle {
     /// The choices for the first register.
     allowed: RegisterSet,
     gain: Cost,
+    /// In points.
+    length: usize,
     /// It is in a register only for the lines that need one, so spilling it would not help.
     is_pinned: bool,
     first: Option<Physical>,
@@ -80,7 +82,7 @@ impl Assigner {
     fn new<I: Instruction>(procedure: &Procedure<I>, lifetimes: &Lifetimes) -> Assigner {
         let mut members = index_vec![Member::default(); lifetimes.variables.len()];
         let mut together = Partition::new(members.len());
-        for &[first, second] in &lifetimes.pairs {
+        for &(_, [first, second]) in &lifetimes.pairs {
             together.join(first, second);
             members[second].offset = 1;
         }
@@ -103,6 +105,7 @@ impl Assigner {
             member.bundle = Some(id);
             member.ranges = joined(&lifetime.ranges).collect();
             bundle.members.push(variable);
+            bundle.length += member.ranges.iter().map(Range::len).sum::<usize>();
             bundle.allowed =
                 bundle.allowed & RegisterSet(lifetimes.allowed(variable, class).0 >> member.offset);
             for mention in &lifetime.mentions {
@@ -123,13 +126,12 @@ impl Assigner {
         let members = || bundle.members.iter().map(|&variable| &self.members[variable]);
         let has_fixed_friend =
             members().flat_map(|member| &member.friends).any(|(other, _)| matches!(other, Reg::Physical(_)));
-        let length: usize = members().flat_map(|member| &member.ranges).map(Range::len).sum();
         (
             bundle.is_pinned,
             bundle.members.len() > 1,
             Reverse(bundle.allowed.count()),
             has_fixed_friend,
-            length,
+            bundle.length,
         )
     }
 
@@ -251,7 +253,13 @@ impl Assigner {
 
     /// Gives the bundles that are left with no register.
     fn turn_out(&mut self, id: BundleId) -> Vec<BundleId> {
-        let worth = |id: BundleId| if self.bundles[id].is_pinned { Cost::MAX } else { self.bundles[id].gain };
+        let worth = |id: BundleId| {
+            if self.bundles[id].is_pinned {
+                Cost::MAX
+            } else {
+                self.bundles[id].gain * 64 / (8 + self.bundles[id].length as Cost)
+            }
+        };
         let options = self.bundles[id].allowed.iter().filter_map(|first| {
             let others = self.in_the_way(id, first)?;
             Some((others.iter().map(|&other| worth(other)).fold(0, Cost::saturating_add), first, others))

@@ -19,6 +19,8 @@ struct Group {
     is_constrained: bool,
     is_in_one_block: bool,
     partner: Option<Virtual>,
+    /// Whether it waits while an instruction needs a pair.
+    spans_pair: bool,
 }
 
 struct Groups {
@@ -41,13 +43,14 @@ pub fn coalesce<I: Instruction>(procedure: &mut Procedure<I>, lifetimes: &Lifeti
             is_constrained: allowed != class,
             is_in_one_block: block(lifetime.ranges.first()) == block(lifetime.ranges.last()),
             partner: None,
+            spans_pair: lifetime.ranges.iter().any(|range| lifetimes.has_pair_inside(range)),
         }
     };
     let mut groups = Groups {
         groups: lifetimes.variables.iter_enumerated().map(group).collect(),
         names: Partition::new(procedure.variables.len()),
     };
-    for &[first, second] in &lifetimes.pairs {
+    for &(_, [first, second]) in &lifetimes.pairs {
         groups.groups[first].partner = Some(second);
         groups.groups[second].partner = Some(first);
     }
@@ -91,7 +94,8 @@ impl Groups {
         let Ok([large, small]) = self.groups.raw.get_disjoint_mut([large, small]) else { return false };
         // A long life should not be tied to the few registers that one instruction can use.
         let is_constrained = large.is_constrained || small.is_constrained;
-        if is_constrained && !(large.is_in_one_block && small.is_in_one_block) {
+        let is_brief = |group: &Group| group.is_in_one_block && (group.is_constrained || !group.spans_pair);
+        if is_constrained && !(is_brief(large) && is_brief(small)) {
             return false;
         }
         if large.ranges.len() > FEW_RANGES && large.index.is_none() {
@@ -118,6 +122,7 @@ impl Groups {
         other.index = None;
         kept.allowed = kept.allowed & other.allowed;
         kept.is_constrained |= other.is_constrained;
+        kept.spans_pair |= other.spans_pair;
         kept.is_in_one_block &= other.is_in_one_block;
         kept.partner = kept.partner.or(other.partner);
     }

@@ -37,7 +37,8 @@ pub struct Lifetimes {
     pub line_blocks: Vec<BlockId>,
     glued: Vec<bool>,
     pub affinities: Vec<Affinity>,
-    pub pairs: Vec<[Virtual; 2]>,
+    /// With their lines, in order.
+    pub pairs: Vec<(u32, [Virtual; 2])>,
 }
 
 impl Lifetimes {
@@ -64,6 +65,11 @@ impl Lifetimes {
 
     pub fn block_at(&self, point: Point) -> BlockId {
         self.line_blocks[point as usize / 2]
+    }
+
+    pub fn has_pair_inside(&self, range: &Range<Point>) -> bool {
+        let next = self.pairs.partition_point(|&(line, _)| 2 * line < range.start);
+        self.pairs.get(next).is_some_and(|&(line, _)| 2 * line + 1 < range.end)
     }
 
     /// The lines that are glued together with this one.
@@ -115,7 +121,7 @@ impl Lifetimes {
                 }
                 Action::Machine(instruction) => {
                     if let Some([Reg::Virtual(first), Reg::Virtual(second)]) = instruction.pair() {
-                        self.pairs.push([first, second]);
+                        self.pairs.push((line, [first, second]));
                     }
                 }
                 Action::Declare(_) => {}

@@ -53,10 +53,18 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
             weights[constant] > u64::from(MOVE_COST) * u64::from(procedure.blocks[entry].weight.0)
         });
         constants.sort_by_key(|constant| std::cmp::Reverse(weights[constant]));
+        // A loop that searches may well stop at once.
+        let is_counted = blocks.iter().any(|&block| ends_in_count(&procedure.blocks[block].lines));
+        constants.truncate(if is_counted { usize::MAX } else { 1 });
         for (constant, register) in constants.into_iter().zip(free.iter().map(Reg::Physical)) {
             install(procedure, entry, &blocks, constant, register);
         }
     }
+}
+
+fn ends_in_count(lines: &[Line<Inst>]) -> bool {
+    let step = lines.iter().nth_back(2).and_then(super::as_op);
+    step.is_some_and(|op| op.opcode == Opcode::Add && op.operands[0].as_number().is_some())
 }
 
 fn install(

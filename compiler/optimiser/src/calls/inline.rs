@@ -13,7 +13,7 @@ use crate::edit::{Substitution, size};
 const LARGEST_FOR_SOLE_CALL: usize = 300;
 const LARGEST_IN_LOOP: usize = 24;
 /// What one caller may grow by, beyond its own size again.
-const GROWTH: usize = 100;
+const GROWTH: usize = 160;
 
 #[derive(Clone)]
 struct Body {
@@ -81,9 +81,16 @@ impl<'a> Inliner<'a> {
                     body.size.saturating_sub(caller[call].args.len() + usize::from(self.goal == Goal::Speed));
                 let is_hot =
                     self.goal == Goal::Speed && (loops.depth(block) > 0 || self.is_busy[caller.symbol]);
-                let is_worth_growing = is_hot
-                    && growth <= room
-                    && body.size <= if body.has_loop { LARGEST_IN_LOOP / 2 } else { LARGEST_IN_LOOP };
+                // A procedure that is passed by name can then be called directly, and inlined in its turn.
+                let is_procedure = |&arg: &Value| {
+                    caller.as_symbol(arg).is_some_and(|name| self.graph.nodes[name].function.is_some())
+                };
+                let largest = match (caller[call].args[1..].iter().any(is_procedure), body.has_loop) {
+                    (true, true) => 3 * LARGEST_IN_LOOP,
+                    (false, true) => LARGEST_IN_LOOP / 2,
+                    (_, false) => LARGEST_IN_LOOP,
+                };
+                let is_worth_growing = is_hot && growth <= room && body.size <= largest;
                 // A callee's variables would take room in every frame of a recursion.
                 let fits_frame = callee.slots.is_empty() || !is_recursive;
                 if fits_frame

@@ -2,22 +2,26 @@
 //!
 //! Not where the stack is checked: endless recursion must then end in its error.
 
-use rtl2x_ir::{Cfg, Edge, Function, Terminator};
+use rtl2x_ir::{BlockId, Cfg, Edge, Function, Terminator};
 
 use crate::Context;
+use crate::demote::demote;
+use crate::edit::Homes;
+use crate::loops::rotate;
+use crate::promote::promote;
 
 pub fn loop_tail_calls(function: &mut Function, context: &mut Context) {
     if function.checks_stack || !function.slots.is_empty() || context.is_replaceable[function.symbol] {
         return;
     }
     let cfg = Cfg::of(function);
-    let ends_in_own_call = |&block: &_| {
-        let block: &rtl2x_ir::Block = &function.blocks[block];
+    let ends_in_own_call = |&block: &BlockId| {
+        let block = &function[block];
         let call = block.body.last().copied().filter(|&last| function.callee(last) == Some(function.symbol));
         call.is_some()
             && matches!(block.terminator, Terminator::Return(result) if result.is_none() || result == call)
     };
-    let mut callers: Vec<rtl2x_ir::BlockId> = cfg.order.iter().copied().filter(ends_in_own_call).collect();
+    let mut callers: Vec<BlockId> = cfg.order.iter().copied().filter(ends_in_own_call).collect();
     if callers.is_empty() || cfg.roots.len() > 1 {
         return;
     }
@@ -36,4 +40,8 @@ pub fn loop_tail_calls(function: &mut Function, context: &mut Context) {
             function[block].body.pop().map(|call| function[call].args[1..].to_vec()).unwrap_or_default();
         function[block].terminator = Terminator::Jump(Edge { block: header, args });
     }
+    let cfg = Cfg::of(function);
+    demote(function, &cfg, &Homes::of(function, &cfg), |home, user| home == header && user != header);
+    rotate(function, context);
+    promote(function, context);
 }

@@ -100,7 +100,7 @@ pub fn find(
             };
             let affine = match function.as_op(value) {
                 Some((Op::Load(Region::Constant), &[pointer]))
-                    if block == shape.header && function.ty(value) == Type::Address =>
+                    if nest.cfg.dominates(block, shape.back.from) && function.ty(value) == Type::Address =>
                 {
                     operand(pointer).and_then(|pointer| row(function, pointer, counters, data))
                 }

@@ -1,31 +1,30 @@
 //! Moves what is the same on every trip out of a loop.
 
-use rtl2x_ir::{Binary, Function, Goal, LoopId, Op, Region, Type, Value};
+use rtl2x_ir::{Base, Binary, Constant, Function, Goal, LoopId, Op, Region, Type, Value};
 
 use super::shape::Nest;
 use crate::Context;
-use crate::memory::Access;
-
-/// A loop with more stores than this is not searched for loads that they all miss.
-const MOST_STORES: usize = 16;
+use crate::memory::{Access, InitialData};
 
 pub fn hoist(function: &mut Function, context: &mut Context) {
     let Some(mut nest) = Nest::of(function) else { return };
     for id in nest.loops.all.indices() {
         // Across a call a value waits in the frame, and fetching it is no shorter than a sum.
         if context.goal == Goal::Speed || !nest.has_call(function, id) {
-            hoist_from(function, &mut nest, id);
+            hoist_from(function, &mut nest, id, &context.data);
         }
     }
 }
 
-fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
+fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId, data: &InitialData) {
     let Some(preheader) = nest.preheader(id) else { return };
     let header = nest.loops.all[id].header;
     let latches: Vec<_> =
         nest.cfg.incoming(header).iter().map(|way| way.from).filter(|&from| from != preheader).collect();
     let has_call = nest.has_call(function, id);
-    let stores = stores_if_brief(function, nest, id);
+    let accesses =
+        |stores: Vec<Value>| stores.into_iter().filter_map(|store| Access::of(function, store)).collect();
+    let stores: Option<Vec<Access>> = nest.stores_if_brief(function, id).map(accesses);
     // Until something has been done that can be seen, the first trip can fail just as well before
     // the loop. Until something may have left it, the first trip is sure to get this far.
     let (mut is_unseen, mut is_sure) = (true, true);
@@ -50,7 +49,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
             let moves = is_unchanging
                 && (is_unseen && block == header
                     || is_sure && is_on_every_trip && is_quiet
-                    || is_harmless(function, value));
+                    || is_harmless(function, nest, data, value));
             if moves {
                 function[preheader].body.push(value);
                 nest.homes.set(value, preheader);
@@ -65,9 +64,9 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId) {
 }
 
 /// Whether an instruction may be run even where the program would not have run it.
-fn is_harmless(function: &Function, value: Value) -> bool {
+fn is_harmless(function: &Function, nest: &Nest, data: &InitialData, value: Value) -> bool {
     match function[value].op {
-        Op::Load(_) => function.as_constant(function[value].args[0]).is_some(),
+        Op::Load(_) => is_in_data(function, nest, data, function[value].args[0]),
         Op::Binary(Binary::Div | Binary::Rem | Binary::SmallRem, _) => false,
         op => {
             !op.can_fail()
@@ -77,26 +76,14 @@ fn is_harmless(function: &Function, value: Value) -> bool {
     }
 }
 
-/// The stores of a loop that runs a set number of trips, and so cannot be waiting for anything.
-fn stores_if_brief(function: &Function, nest: &Nest, id: LoopId) -> Option<Vec<Access>> {
-    let shape = nest.shape(id).filter(|_| nest.loops.all[id].is_innermost)?;
-    let test =
-        nest.test(function, &shape).filter(|test| test.is_finite() || test.trips(function).is_some())?;
-    let mut stores = Vec::new();
-    for &block in shape.blocks {
-        let stays = |edge: &rtl2x_ir::Edge| {
-            nest.loops.contains(id, edge.block)
-                && (nest.cfg.rank(edge.block) > nest.cfg.rank(block) || edge.block == shape.header)
-        };
-        if block != test.block && !function[block].terminator.edges().iter().all(stays) {
-            return None;
-        }
-        for &value in function[block].body.iter().filter(|&&value| function[value].op.acts()) {
-            stores.push(
-                Access::of(function, value)
-                    .filter(|access| access.region != Region::Device && stores.len() < MOST_STORES)?,
-            );
-        }
-    }
-    Some(stores)
+/// Whether a pointer is sure to lead to memory that exists.
+fn is_in_data(function: &Function, nest: &Nest, data: &InitialData, pointer: Value) -> bool {
+    let Some((Op::Binary(Binary::Add, _), &[table, index])) = function.as_op(pointer) else {
+        return matches!(function.as_constant(pointer), Some(Constant::Address(..)));
+    };
+    let Some(Constant::Address(Base::Symbol(symbol), steps)) = function.as_constant(table) else {
+        return false;
+    };
+    nest.extent(function, index)
+        .is_some_and(|ends| ends.into_iter().all(|end| data.word(symbol, i32::from(steps) + end).is_some()))
 }

@@ -1,6 +1,7 @@
 //! The passes on loops.
 
 mod affine;
+mod carry;
 mod count_down;
 mod hoist;
 mod reduce;
@@ -9,6 +10,7 @@ mod shape;
 mod unroll;
 mod version;
 
+pub use carry::carry;
 pub use count_down::count_down;
 pub use hoist::hoist;
 pub use reduce::reduce;

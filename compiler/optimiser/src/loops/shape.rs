@@ -1,12 +1,16 @@
 //! What the passes on loops need to know of each: its ways in and back, its counters and its end.
 
+use index_vec::index_vec;
 use rtl2x_ir::{
-    Base, Binary, BlockId, Cfg, Condition, Constant, Edge, Function, Incoming, LoopId, Loops, Op, Region,
-    Slot, Terminator, Type, Value,
+    Binary, BlockId, Cfg, Condition, Edge, Function, Incoming, LoopId, Loops, Op, Region, Terminator, Type,
+    Value,
 };
-use rustc_hash::FxHashMap;
 
+use crate::demote::demote;
 use crate::edit::{Homes, add_forwarder, plus_number};
+
+/// A loop with more stores than this is not searched for loads that they all miss.
+const MOST_STORES: usize = 16;
 
 /// A function's loops, each with a preheader: a block that does nothing but lead into it.
 pub struct Nest {
@@ -185,50 +189,49 @@ impl Nest {
         self.loops.all[id].is_innermost && !self.has_call(function, id)
     }
 
-    /// Passes what the innermost loops compute for later use through slots, so that their blocks
-    /// can be copied freely. Promotion makes values of them again.
+    /// Demotes what some innermost loops compute for later use.
     pub fn isolate(&self, function: &mut Function, chosen: &[LoopId]) {
-        let mut is_chosen = index_vec::index_vec![false; self.loops.all.len()];
+        let mut is_chosen = index_vec![false; self.loops.all.len()];
         chosen.iter().for_each(|&id| is_chosen[id] = true);
-        let mut slots: FxHashMap<Value, Value> = FxHashMap::default();
+        demote(function, &self.cfg, &self.homes, |home, user| {
+            self.loops
+                .innermost(home)
+                .is_some_and(|id| is_chosen[id] && Some(id) != self.loops.innermost(user))
+        });
+    }
+
+    /// The stores, in order, of a loop that runs a set number of trips and so cannot be waiting for anything.
+    pub fn stores_if_brief(&self, function: &Function, id: LoopId) -> Option<Vec<Value>> {
+        let shape = self.shape(id).filter(|_| self.loops.all[id].is_innermost)?;
+        let test =
+            self.test(function, &shape).filter(|test| test.is_finite() || test.trips(function).is_some())?;
         let mut stores = Vec::new();
-        for &block in &self.cfg.order {
-            let escapes = |&value: &Value| {
-                let inside = self.homes.get(value).and_then(|home| self.loops.innermost(home));
-                inside.is_some_and(|id| is_chosen[id] && inside != self.loops.innermost(block))
-            };
-            let mut loads: FxHashMap<Value, Value> = FxHashMap::default();
-            let mut prelude = Vec::new();
-            for value in crate::edit::uses_in(function, block).filter(escapes).collect::<Vec<_>>() {
-                let (ty, span) = (function.ty(value), function[block].span);
-                let address = *slots.entry(value).or_insert_with(|| {
-                    let slot = function.slots.push(Slot { name: String::new(), bytes: ty.bytes() });
-                    let address = function.constant(Type::Address, Constant::Address(Base::Slot(slot), 0));
-                    stores.push((value, address));
-                    address
-                });
-                loads.entry(value).or_insert_with(|| {
-                    let load = function.add_instruction(Op::Load(Region::Any), ty, &[address], span);
-                    prelude.push(load);
-                    load
-                });
+        for &block in shape.blocks {
+            let goes_on =
+                |edge: &Edge| self.cfg.rank(edge.block) > self.cfg.rank(block) || edge.block == shape.header;
+            let stays = |edge: &Edge| self.loops.contains(id, edge.block) && goes_on(edge);
+            if block != test.block && !function[block].terminator.edges().iter().all(stays) {
+                return None;
             }
-            if !loads.is_empty() {
-                crate::edit::rewrite_uses(function, block, |value| *loads.get(&value).unwrap_or(&value));
-                function[block].body.splice(0..0, prelude);
-            }
+            stores.extend(function[block].body.iter().filter(|&&value| function[value].op.acts()));
         }
-        for (value, address) in stores {
-            if let Some(home) = self.homes.get(value) {
-                function.append(
-                    home,
-                    Op::Store(Region::Any),
-                    Type::Nothing,
-                    &[address, value],
-                    function[home].span,
-                );
-            }
+        let is_plain =
+            |&store: &Value| matches!(function[store].op, Op::Store(region) if region != Region::Device);
+        (stores.len() <= MOST_STORES && stores.iter().all(is_plain)).then_some(stores)
+    }
+
+    /// The first and last values of an index that is made from a counter with known ends.
+    pub fn extent(&self, function: &Function, index: Value) -> Option<[i32; 2]> {
+        if let Some((Op::Binary(Binary::ShiftLeft, _), &[inner, count])) = function.as_op(index) {
+            let count = function
+                .as_number(count)
+                .filter(|count| (0..4).contains(count) && function.as_op(inner).is_none())?;
+            return Some(self.extent(function, inner)?.map(|end| end << count));
         }
+        let shape = self.shape(self.loops.headed_by(self.homes.get(index)?)?)?;
+        let test = self.test(function, &shape).filter(|test| test.counter.value == index)?;
+        let first = function.as_number(test.counter.start)?;
+        Some([first, first + (test.trips(function)? - 1) * test.step])
     }
 }
 

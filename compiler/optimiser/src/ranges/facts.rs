@@ -84,7 +84,7 @@ impl Facts {
         if low <= high { Interval { low, high } } else { own }
     }
 
-    fn confine(&mut self, function: &Function, value: Value, interval: Interval) {
+    pub fn confine(&mut self, function: &Function, value: Value, interval: Interval) {
         let narrower = self.interval(value).meet(interval);
         if narrower.is_empty() || narrower == self.entries[value].interval {
             return;

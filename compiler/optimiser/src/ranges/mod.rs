@@ -10,7 +10,7 @@ mod rewrite;
 
 use index_vec::{IndexVec, index_vec};
 use rtl2x_ir::{
-    Binary, BlockId, CallGraph, Cfg, Function, Incoming, Op, Region, SymbolId, Terminator, Value,
+    Binary, BlockId, CallGraph, Cfg, Function, Incoming, Op, Region, SymbolId, Terminator, Type, Value,
 };
 
 use self::facts::{Facts, is_tracked};
@@ -18,7 +18,7 @@ use self::guesses::Guess;
 use self::interval::Interval;
 use self::rewrite::Rewrites;
 use crate::Context;
-use crate::edit::{Homes, through};
+use crate::edit::{Homes, plus_number, through};
 
 /// After this many walks a growing range gives up all its bounds, and after twice as many all do.
 const PATIENT_WALKS: u32 = 4;
@@ -208,6 +208,7 @@ impl Walker<'_> {
         }
         let mark = self.facts.mark();
         self.assume_taken(way);
+        edge.args.iter().for_each(|&arg| self.look_again(arg));
         self.arrive(edge.block, &edge.args);
         let count = self.guesses[edge.block].len();
         let holds = |guess: &Guess| {
@@ -220,6 +221,19 @@ impl Walker<'_> {
         self.guesses[edge.block].retain(holds);
         self.has_refuted |= self.is_visited[edge.block] && self.guesses[edge.block].len() < count;
         self.facts.go_back(mark);
+    }
+
+    /// A sum that might have wrapped where it was made may be known by now not to have.
+    fn look_again(&mut self, value: Value) {
+        if let Some((base, number)) = plus_number(self.function, value)
+            && !(self.facts.is_at_most(value, base, number.into())
+                && self.facts.is_at_most(base, value, (-number).into()))
+            && let Some(exact) =
+                self.exact_result(value).filter(|&exact| Interval::all(Type::Word).covers(exact))
+        {
+            self.facts.confine(self.function, value, exact);
+            self.facts.relate(self.function, value);
+        }
     }
 
     fn arrive(&mut self, block: BlockId, args: &[Value]) {
@@ -273,7 +287,7 @@ impl Walker<'_> {
             (Op::Check(condition, _), _) => {
                 self.facts.assume(function, condition, [0, 1].map(|index| function[value].args[index]))
             }
-            (Op::Load(Region::Constant), _) if function.ty(value) == rtl2x_ir::Type::Word => {
+            (Op::Load(Region::Constant), _) if function.ty(value) == Type::Word => {
                 self.facts.define(value, Interval { low: 0, ..all })
             }
             (_, Some(exact)) => {

@@ -139,7 +139,11 @@ impl Simplifier<'_> {
             return Some(self.binary(op, overflow, ty, b, a));
         }
         match (ty, self.function.ty(a)) {
-            (Type::Real, _) => None,
+            (Type::Real, _) => {
+                let doubles = op == Binary::Mul
+                    && self.function.as_constant(b) == Real::from_f64(2.0).map(Constant::Real);
+                doubles.then(|| self.binary(Binary::Add, overflow, ty, a, a))
+            }
             (Type::Address | Type::BytePointer, _) => self.address(op, ty, a, b),
             (Type::Long, _) | (_, Type::Long) => self.double(op, overflow, a, b),
             _ => self.word_binary(op, overflow, ty, a, b),

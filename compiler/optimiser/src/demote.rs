@@ -1,0 +1,46 @@
+//! Passes values through slots, so that the blocks which define them can be copied freely.
+//! Promotion makes values of them again.
+
+use rtl2x_ir::{Base, BlockId, Cfg, Constant, Function, Op, Region, Slot, Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::edit::{Homes, rewrite_uses, uses_in};
+
+/// `must_demote` takes the block that defines a value, and one that uses it.
+pub fn demote(
+    function: &mut Function,
+    cfg: &Cfg,
+    homes: &Homes,
+    must_demote: impl Fn(BlockId, BlockId) -> bool,
+) {
+    let mut slots: FxHashMap<Value, Value> = FxHashMap::default();
+    let mut stores = Vec::new();
+    for &block in &cfg.order {
+        let demoted = |value: Value| {
+            homes.get(value).filter(|&home| must_demote(home, block)).map(|home| (value, home))
+        };
+        let mut loads: FxHashMap<Value, Value> = FxHashMap::default();
+        let mut prelude = Vec::new();
+        for (value, home) in uses_in(function, block).filter_map(demoted).collect::<Vec<_>>() {
+            let (ty, span) = (function.ty(value), function[block].span);
+            let address = *slots.entry(value).or_insert_with(|| {
+                let slot = function.slots.push(Slot { name: String::new(), bytes: ty.bytes() });
+                let address = function.constant(Type::Address, Constant::Address(Base::Slot(slot), 0));
+                stores.push((home, [address, value]));
+                address
+            });
+            loads.entry(value).or_insert_with(|| {
+                let load = function.add_instruction(Op::Load(Region::Any), ty, &[address], span);
+                prelude.push(load);
+                load
+            });
+        }
+        if !loads.is_empty() {
+            rewrite_uses(function, block, |value| *loads.get(&value).unwrap_or(&value));
+            function[block].body.splice(0..0, prelude);
+        }
+    }
+    for (home, args) in stores {
+        function.append(home, Op::Store(Region::Any), Type::Nothing, &args, function[home].span);
+    }
+}
