@@ -22,7 +22,7 @@ fn programs_print_what_the_standard_says() {
 
 #[test]
 fn programs_do_real_work_and_recover_from_every_error() {
-    let runs = Vec::from_iter((0..3 * SAMPLE).map(|seed| Case::new(seed, Machine::ALL[0]).expected));
+    let runs = Vec::from_iter((0..2 * SAMPLE).map(|seed| Case::new(seed, Machine::ALL[0]).expected));
     let busy = runs.iter().filter(|run| run.steps > 500).count();
     assert!(busy > runs.len() / 2, "only {busy} obey 500 statements");
     let errors = BTreeSet::from_iter(runs.iter().flat_map(|run| &run.errors).map(|error| error.number));

@@ -90,6 +90,15 @@ impl Generator {
         }
     }
 
+    /// One of a few values around zero, whose range the optimiser can work out exactly.
+    pub(super) fn narrow_integer(&mut self, depth: u32) -> Expression {
+        let any = self.integer_leaf_or(depth);
+        match self.rng.u8(..4) {
+            0 => any.by(Mod, self.rng.i32(2..=4)),
+            _ => any.by(Land, self.pick(&[1, 1, 3, 7])).plus(self.rng.i32(-2..=1)),
+        }
+    }
+
     fn leaf(&mut self, mode: Mode, depth: u32) -> Expression {
         match (mode, self.rng.u8(..20)) {
             (_, 0..4) => self.constant(mode),
@@ -108,7 +117,9 @@ impl Generator {
 
     /// A constant on the right is what most of the optimiser's rules look for.
     fn operation(&mut self, left: Mode, operators: &[Dyadic], right: Mode, depth: u32) -> Expression {
-        let (left, operator) = (self.expression(left, depth), self.pick(operators));
+        let is_narrow = left == INT && self.chance(self.style.probes / 2);
+        let left = if is_narrow { self.narrow_integer(depth) } else { self.expression(left, depth) };
+        let operator = self.pick(operators);
         let right = match operator {
             Sll | Srl | Sla | Sra | Shl | Sha => self.shift_count(operator, depth),
             _ if self.chance(40) => self.constant(right),

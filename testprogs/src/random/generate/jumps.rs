@@ -3,7 +3,7 @@
 use super::Generator;
 use super::loops::advance;
 use super::statement::{assign, when};
-use crate::random::mode::{Dyadic, INT, Mode, Monadic, REAL};
+use crate::random::mode::{Dyadic, INT, Mode, Monadic, REAL, ROW};
 use crate::random::tree::*;
 
 fn literal(label: Label) -> Expression {
@@ -77,15 +77,15 @@ impl Generator {
 
     /// One that may well fail a check, in a loop perhaps only after some trips. Its result may be unused.
     pub(super) fn hazard(&mut self) -> Statement {
-        let any = match self.scope.counters.last() {
+        let any = match self.scope.counters.last().cloned().filter(|_| self.rng.bool()) {
             Some((counter, values)) => {
-                Place::Local(*counter).fetch(INT).plus(-values.start().midpoint(*values.end()))
+                Place::Local(counter).fetch(INT).plus(-values.start().midpoint(*values.end()))
             }
-            None => self.expression(INT, 1),
+            None => self.narrow_integer(0),
         };
         let kept_label = Place::Global(self.global(Mode::Label));
         let real = |value| Expression { mode: REAL, term: Term::Real(value) };
-        let (mode, value) = match self.rng.u8(..8) {
+        let (mode, value) = match self.rng.u8(..13) {
             0 | 1 => return assign(kept_label, literal(self.pick(&self.scope.labels.clone()))),
             2 | 3 => {
                 return when(self.condition(0), vec![Action::Goto(kept_label.fetch(Mode::Label)).into()]);
@@ -93,7 +93,14 @@ impl Generator {
             4 => (REAL, self.expression(REAL, 1).with(Dyadic::Divide, any)),
             5 => (REAL, any.with(Dyadic::Times, real(6e37))),
             6 => (INT, any.with(Dyadic::Times, real(16383.75)).under(Monadic::Int)),
-            _ => (INT, self.expression(INT, 1).with(self.pick(&[Dyadic::IntegerDivide, Dyadic::Mod]), any)),
+            7..11 => {
+                let array = self.named_reference(ROW, 0);
+                let last =
+                    if self.rng.bool() { array.clone() } else { self.named_reference(ROW, 0) }.length();
+                let base = if self.chance(70) { last.with(Dyadic::Plus, any) } else { any };
+                (INT, array.at(base.plus(self.pick(&[0, 1, 1]))).fetch(INT))
+            }
+            _ => (INT, self.expression(INT, 0).with(self.pick(&[Dyadic::IntegerDivide, Dyadic::Mod]), any)),
         };
         assign(self.place(mode, 1), value)
     }

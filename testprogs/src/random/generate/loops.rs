@@ -87,6 +87,7 @@ impl Generator {
         let outer = self.scope.recent.len();
         let body = match self.rng.u8(..10) {
             0..4 => self.several(1..=2, Self::assignment),
+            4 => vec![self.assignment(), self.hazard()],
             _ => self.sequence(4),
         };
         self.scope.counters.pop();

@@ -22,6 +22,8 @@ use super::evaluate::{Behaviour, Raised, evaluate};
 use super::tree::{Expression, Label, Procedure, Program, Signature, Statement};
 
 const MOST_REPAIRS: usize = 300;
+/// Each settles the tests that lie one level further in.
+const SHARPENINGS: usize = 3;
 
 /// What one program favours. A fault often needs much of one thing and little of the rest.
 struct Style {
@@ -74,9 +76,14 @@ pub fn generate(rng: &mut Rng, checks: Checks) -> (Program, Behaviour) {
         let mut program = Generator::new(rng.fork()).draft();
         let seed = rng.u64(..);
         program.number_statements();
-        let Some(first_run) = repair(&mut program, checks, seed) else { continue };
-        sharpen::sharpen(&mut program, &first_run.met, rng);
-        if let Some(behaviour) = repair(&mut program, checks, seed) {
+        let mut run = repair(&mut program, checks, seed);
+        for _ in 0..SHARPENINGS {
+            run = run.and_then(|run| {
+                sharpen::sharpen(&mut program, &run.met, seed);
+                repair(&mut program, checks, seed)
+            });
+        }
+        if let Some(behaviour) = run {
             return (program, behaviour);
         }
     }
@@ -85,7 +92,7 @@ pub fn generate(rng: &mut Rng, checks: Checks) -> (Program, Behaviour) {
 fn repair(program: &mut Program, checks: Checks, seed: u64) -> Option<Behaviour> {
     // An error after some trips of a loop is the more telling, and all but two kinds are rare.
     let is_unwanted = |error: &&Raised| {
-        let kept_one_in = if error.is_first_visit && matches!(error.number, 4 | 5) { 6 } else { 2 };
+        let kept_one_in = if error.is_first_visit && matches!(error.number, 4 | 5) { 4 } else { 2 };
         Rng::with_seed(seed.wrapping_add(error.statement.0 as u64)).u8(..kept_one_in) != 0
     };
     for _ in 0..MOST_REPAIRS {

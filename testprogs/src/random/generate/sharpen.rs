@@ -11,29 +11,34 @@ use crate::random::evaluate::{Extremes, site};
 use crate::random::mode::Dyadic;
 use crate::random::tree::{Action, Comparison, Expression, Place, Program, Term};
 
-pub fn sharpen(program: &mut Program, met: &HashMap<usize, Extremes>, rng: &mut Rng) {
-    program.each_statement(&mut |statement| match &mut statement.action {
-        Action::If(condition, ..) => {
-            for Comparison(_, _, constant) in condition.0.iter_mut().flatten() {
-                // The tests that end recursion and backward jumps are with zero.
-                if let Some(&Extremes { least, most }) = met.get(&site(constant))
-                    && !matches!(constant.term, Term::Fixed(0))
-                {
-                    *constant = Expression::integer(if rng.bool() { least } else { most } + rng.i32(-1..=1));
+pub fn sharpen(program: &mut Program, met: &HashMap<usize, Extremes>, seed: u64) {
+    program.each_statement(&mut |statement| {
+        // A statement makes the same choices each time, so that those within it can settle.
+        let rng = &mut Rng::with_seed(seed.wrapping_sub(statement.id.0 as u64));
+        match &mut statement.action {
+            Action::If(condition, ..) => {
+                for Comparison(_, _, constant) in condition.0.iter_mut().flatten() {
+                    // The tests that end recursion and backward jumps are with zero.
+                    if let Some(&Extremes { least, most }) = met.get(&site(constant))
+                        && !matches!(constant.term, Term::Fixed(0))
+                    {
+                        let edge = if rng.bool() { least } else { most };
+                        *constant = Expression::integer(edge + [-1, 0, 0, 1][rng.usize(..4)]);
+                    }
                 }
             }
-        }
-        Action::Assign(places, Expression { term: Term::Dyadic(_, _, folded), .. })
-            if matches!(places[0], Place::Global(DIGEST)) =>
-        {
-            if let Term::Dyadic(_, operator, constant) = &mut folded.term
-                && let Some(&extremes) = met.get(&site(constant))
-                && let Some(edge) = brink_of_overflow(*operator, extremes, rng)
+            Action::Assign(places, Expression { term: Term::Dyadic(_, _, folded), .. })
+                if matches!(places[0], Place::Global(DIGEST)) =>
             {
-                **constant = Expression::integer(edge);
+                if let Term::Dyadic(_, operator, constant) = &mut folded.term
+                    && let Some(&extremes) = met.get(&site(constant))
+                    && let Some(edge) = brink_of_overflow(*operator, extremes, rng)
+                {
+                    **constant = Expression::integer(edge);
+                }
             }
+            _ => {}
         }
-        _ => {}
     });
 }
 

@@ -103,10 +103,15 @@ impl Generator {
     fn probes(&mut self, depth: u32) -> Vec<Statement> {
         let values = self.several(1..=2, |this| {
             let depth = this.rng.u32(0..=2);
-            match this.scope.counters.last() {
-                Some(&(counter, _)) if this.rng.bool() => {
+            match this.scope.counters.last().cloned() {
+                Some((counter, _)) if this.rng.bool() => {
                     let operator = this.pick(&[Plus, Minus, Times, IntegerDivide, Mod, Land, Lor, Nev]);
                     Place::Local(counter).fetch(INT).with(operator, this.expression(INT, 0))
+                }
+                _ if this.chance(40) => {
+                    let operator =
+                        this.pick(&[Plus, Times, IntegerDivide, Mod, Land, Lor, Nev, Sra, Srl, Sla]);
+                    this.narrow_integer(0).by(operator, this.pick(&[1, 2, 2, 3, 4, 8]))
                 }
                 _ => this.expression(INT, depth),
             }
