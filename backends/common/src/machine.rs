@@ -126,12 +126,21 @@ pub enum Cell {
     Argument(u16),
 }
 
+/// How much a variable has had to give way, for want of a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Whole,
+    /// It is what remains of one that left its register where that was wanted for others.
+    Trimmed,
+    /// It is what remains of one that is in a register only where it must be.
+    Minimal,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Variable {
     pub class: Class,
     pub home: Option<CellId>,
-    /// It is what remains of a variable that is in a register only where it must be.
-    pub is_minimal: bool,
+    pub stage: Stage,
 }
 
 /// Until allocation is over, no edge leads from a block with several successors to one with
@@ -161,7 +170,7 @@ impl<I> Default for Block<I> {
 
 impl<I> Procedure<I> {
     pub fn new_register(&mut self, class: Class) -> Reg {
-        Reg::Virtual(self.variables.push(Variable { class, home: None, is_minimal: false }))
+        Reg::Virtual(self.variables.push(Variable { class, home: None, stage: Stage::Whole }))
     }
 
     pub fn predecessors(&self) -> IndexVec<BlockId, SmallVec<[BlockId; 2]>> {

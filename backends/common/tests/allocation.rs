@@ -75,7 +75,7 @@ fn diamond_in_a_loop(mut bodies: [Vec<Action<Toy>>; 7]) -> Procedure<Toy> {
         blocks: bodies.into_iter().enumerate().map(block).collect(),
         order: (0..7).map(BlockId::new).collect(),
         roots: vec![BlockId::new(0)],
-        variables: index_vec![Variable { class: Class::General, home: None, is_minimal: false }; VARIABLES],
+        variables: index_vec![Variable { class: Class::General, home: None, stage: Stage::Whole }; VARIABLES],
         cells: index_vec![],
     }
 }

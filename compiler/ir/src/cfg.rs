@@ -1,7 +1,7 @@
 //! The graph of a function's reachable blocks, and which of them dominate which.
 
 use index_vec::{IndexVec, index_vec};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{BlockId, Edge, Function, Op, Piece, Terminator};
 
@@ -57,7 +57,6 @@ impl Cfg {
             }
         }
         cfg.find_dominators();
-        cfg.number_dominator_tree();
         cfg
     }
 
@@ -131,26 +130,38 @@ impl Cfg {
 
     /// The iterative method of Cooper, Harvey and Kennedy.
     fn find_dominators(&mut self) {
-        let mut settled_to = 0;
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for &block in &self.order {
-                settled_to = settled_to.max(self.rank(block) - 1);
-                if self.is_root(block) {
-                    continue;
-                }
-                // Taking the latest first keeps the walk short at the end of a long chain of tests.
-                let sources = self.incoming(block).iter().rev().map(|way| way.from);
-                let known = sources.filter(|&from| self.rank(from) <= settled_to).map(Some);
-                let dominator = known.reduce(|a, b| self.common_dominator(a?, b?)).flatten();
-                changed |= dominator != self.dominator(block);
-                self.nodes[block].dominator = dominator;
-            }
-            changed |= std::mem::replace(&mut settled_to, u32::MAX) != u32::MAX;
+        // One pass is enough unless an edge goes back to a block that does not dominate its source.
+        self.improve_dominators(true);
+        self.number_dominator_tree();
+        let is_natural = |&block: &BlockId| {
+            self.incoming(block)
+                .iter()
+                .all(|way| self.rank(way.from) < self.rank(block) || self.dominates(block, way.from))
+        };
+        if !self.order.iter().all(is_natural) {
+            while self.improve_dominators(false) {}
+            self.number_dominator_tree();
         }
     }
 
-    pub fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> Option<BlockId> {
+    fn improve_dominators(&mut self, only_forwards: bool) -> bool {
+        let mut changed = false;
+        for &block in &self.order {
+            if self.is_root(block) {
+                continue;
+            }
+            // Taking the latest first keeps the walk short at the end of a long chain of tests.
+            let sources = self.incoming(block).iter().rev().map(|way| way.from);
+            let known =
+                sources.filter(|&from| !only_forwards || self.rank(from) < self.rank(block)).map(Some);
+            let dominator = known.reduce(|a, b| self.common_dominator(a?, b?)).flatten();
+            changed |= dominator != self.dominator(block);
+            self.nodes[block].dominator = dominator;
+        }
+        changed
+    }
+
+    fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> Option<BlockId> {
         while a != b {
             if self.rank(a) > self.rank(b) { a = self.dominator(a)? } else { b = self.dominator(b)? }
         }
@@ -158,6 +169,7 @@ impl Cfg {
     }
 
     fn number_dominator_tree(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.size = 0);
         for &block in self.order.iter().rev() {
             self.nodes[block].size += 1;
             if let Some(dominator) = self.dominator(block) {
@@ -185,7 +197,7 @@ fn postorder(
     if std::mem::replace(&mut seen[root], true) {
         return;
     }
-    let mut path = vec![(root, function[root].terminator.edges())];
+    let mut path: SmallVec<[_; 32]> = smallvec![(root, function[root].terminator.edges())];
     while let Some((block, edges)) = path.last_mut() {
         let Some((edge, rest)) = edges.split_last() else {
             order.push(*block);
@@ -200,7 +212,7 @@ fn postorder(
 }
 
 fn side_entries(function: &Function, block: BlockId, mut found: impl FnMut(BlockId)) {
-    for &value in &function[block].body {
+    for &value in function[block].body.iter().take_while(|_| function.may_make_labels()) {
         if let Op::Label(entry) = function[value].op {
             found(entry);
         }

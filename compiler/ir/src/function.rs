@@ -61,6 +61,7 @@ pub struct Function {
     pub slots: IndexVec<SlotId, Slot>,
     values: IndexVec<Value, (Type, Definition)>,
     constants: FxHashMap<(Type, Constant), Value>,
+    makes_labels: bool,
 }
 
 impl Function {
@@ -77,6 +78,7 @@ impl Function {
             slots: IndexVec::new(),
             values: IndexVec::new(),
             constants: FxHashMap::default(),
+            makes_labels: false,
         };
         let entry = function.add_block(span);
         for &ty in &signature.parameters {
@@ -106,6 +108,7 @@ impl Function {
 
     /// Makes an instruction that the caller must put in a block.
     pub fn add_instruction(&mut self, op: Op, ty: Type, args: &[Value], span: Span) -> Value {
+        self.makes_labels |= matches!(op, Op::Label(_));
         self.values.push((ty, Definition::Instruction(Instruction { op, args: args.into(), span })))
     }
 
@@ -125,6 +128,11 @@ impl Function {
 
     pub fn number(&mut self, ty: Type, number: impl Into<i64>) -> Value {
         self.constant(ty, Constant::Number(ty.wrap(number.into())))
+    }
+
+    /// False if there is no need to look for [`Op::Label`].
+    pub fn may_make_labels(&self) -> bool {
+        self.makes_labels
     }
 
     /// One more than the greatest value's index.

@@ -13,6 +13,7 @@
 mod builder;
 mod calls;
 mod cfg;
+mod compact;
 pub mod evaluate;
 mod front_end;
 mod function;

@@ -36,8 +36,11 @@ struct Context {
 
 type Pass = (&'static str, fn(&mut Function, &mut Context));
 
+const COMPACT: Pass = ("compact", |function, _| function.compact());
+
 /// Makes values of the variables, before a procedure's callees are inlined in it.
-const FIRST: &[Pass] = &[("rotate", loops::rotate), ("promote", promote::promote)];
+const FIRST: &[Pass] =
+    &[("rotate", loops::rotate), ("promote", promote::promote), ("flow", flow::tidy), COMPACT];
 
 /// Makes a procedure as small as it can be, before its callers weigh it for inlining.
 const EARLY: &[Pass] = &[
@@ -49,6 +52,7 @@ const EARLY: &[Pass] = &[
     ("dead-code", dead_code::remove),
     ("loads", loads::reuse),
     ("tail-calls", calls::loop_tail_calls),
+    COMPACT,
 ];
 
 /// Runs on callers before their callees, which then know the ranges of their arguments.
@@ -61,6 +65,7 @@ const LATE: &[Pass] = &[
     ("simplify", simplify::simplify),
     ("dead-code", dead_code::remove),
     ("hoist", loops::hoist),
+    ("loads", loads::reuse),
     ("carry", loops::carry),
     ("reduce", loops::reduce),
     ("dead-code", dead_code::remove),

@@ -13,7 +13,7 @@ use super::cut::Cost;
 use super::intervals::{Intervals, Point, joined};
 use super::lifetimes::Lifetimes;
 use super::partition::Partition;
-use crate::machine::{Instruction, Physical, Procedure, Reg, RegisterSet, Virtual};
+use crate::machine::{Instruction, Physical, Procedure, Reg, RegisterSet, Stage, Virtual};
 
 index_vec::define_index_type! { struct BundleId = u32; }
 
@@ -47,6 +47,13 @@ struct Assigner {
     taken: [Intervals<Option<BundleId>>; RegisterSet::CAPACITY],
 }
 
+/// A variable that found no register.
+pub struct LeftOut {
+    pub variable: Virtual,
+    /// Where it meets others in the register that suits it best. None if it is past such care.
+    pub clashes: Option<Vec<Range<Point>>>,
+}
+
 /// Moving more than this many out of the way seldom works.
 const MOST_MOVED: usize = 24;
 
@@ -54,7 +61,7 @@ const MOST_MOVED: usize = 24;
 pub fn assign<I: Instruction>(
     procedure: &Procedure<I>,
     lifetimes: &Lifetimes,
-) -> Result<IndexVec<Virtual, Physical>, Vec<Virtual>> {
+) -> Result<IndexVec<Virtual, Physical>, Vec<LeftOut>> {
     let mut assigner = Assigner::new(procedure, lifetimes);
     let mut queue: Vec<BundleId> = assigner.bundles.indices().collect();
     queue.sort_by_cached_key(|&id| Reverse(assigner.urgency(id)));
@@ -66,7 +73,7 @@ pub fn assign<I: Instruction>(
     }
     left_out.retain(|&id| !assigner.take_free(id, RegisterSet::EMPTY));
     if !left_out.is_empty() {
-        return Err(left_out.iter().flat_map(|&id| assigner.bundles[id].members.clone()).collect());
+        return Err(left_out.iter().flat_map(|&id| assigner.left_out(procedure, lifetimes, id)).collect());
     }
     for &id in queue.iter().rev().chain(&queue) {
         assigner.reconsider(id);
@@ -112,7 +119,7 @@ impl Assigner {
                 bundle.gain += mention.gain()
                     * Cost::from(procedure.blocks[lifetimes.block_at(2 * mention.line)].weight.0);
             }
-            bundle.is_pinned &= procedure.variables[variable].is_minimal;
+            bundle.is_pinned &= procedure.variables[variable].stage == Stage::Minimal;
         }
         let mut taken: [Intervals<_>; RegisterSet::CAPACITY] = Default::default();
         for (taken, fixed) in taken.iter_mut().zip(&lifetimes.fixed) {
@@ -154,7 +161,9 @@ impl Assigner {
 
     /// None if a fixed use is in the way.
     fn in_the_way(&self, id: BundleId, first: Physical) -> Option<Vec<BundleId>> {
-        let owners = self.claims(id, first).flat_map(|(register, range)| self.taken[register].owners(range));
+        let owners = self
+            .claims(id, first)
+            .flat_map(|(register, range)| self.taken[register].overlapping(range).map(|(_, owner)| owner));
         let mut others: Vec<BundleId> = owners.collect::<Option<_>>()?;
         others.sort_unstable();
         others.dedup();
@@ -271,6 +280,29 @@ impl Assigner {
         others.iter().for_each(|&other| self.set(other, None));
         self.set(id, Some(first));
         others
+    }
+
+    fn left_out<I>(&self, procedure: &Procedure<I>, lifetimes: &Lifetimes, id: BundleId) -> Vec<LeftOut> {
+        let bundle = &self.bundles[id];
+        let clashes = |first: Physical| -> Vec<Range<Point>> {
+            self.claims(id, first)
+                .flat_map(|(register, range)| {
+                    self.taken[register].overlapping(range).map(|(overlap, _)| overlap)
+                })
+                .collect()
+        };
+        let weight = |range: &Range<Point>| {
+            u64::from(procedure.blocks[lifetimes.block_at(range.start)].weight.0) * range.len() as u64
+        };
+        let is_whole =
+            matches!(bundle.members[..], [only] if procedure.variables[only].stage == Stage::Whole);
+        let fewest = bundle
+            .allowed
+            .iter()
+            .filter(|_| is_whole)
+            .map(clashes)
+            .min_by_key(|clashes| clashes.iter().map(weight).sum::<u64>());
+        bundle.members.iter().map(|&variable| LeftOut { variable, clashes: fewest.clone() }).collect()
     }
 
     /// Moves to a register that makes more copies vanish, now that the neighbours are known.

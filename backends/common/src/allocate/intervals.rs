@@ -24,16 +24,14 @@ impl<Owner: Copy> Intervals<Owner> {
         self.0.remove(&range.start);
     }
 
-    pub fn owners(&self, range: &Range<Point>) -> impl Iterator<Item = Owner> {
-        self.0
-            .range(..range.end)
-            .rev()
-            .take_while(|(_, (end, _))| *end > range.start)
-            .map(|(_, (_, owner))| *owner)
+    /// The parts of a range that are held, each with its owner.
+    pub fn overlapping(&self, range: &Range<Point>) -> impl Iterator<Item = (Range<Point>, Owner)> {
+        let meeting = self.0.range(..range.end).rev().take_while(|(_, (end, _))| *end > range.start);
+        meeting.map(|(&start, &(end, owner))| (start.max(range.start)..end.min(range.end), owner))
     }
 
     pub fn overlaps(&self, range: &Range<Point>) -> bool {
-        self.owners(range).next().is_some()
+        self.overlapping(range).next().is_some()
     }
 }
 

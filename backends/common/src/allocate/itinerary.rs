@@ -5,10 +5,18 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::cut::{Cost, Cut};
 
 /// The cost of what cannot be done: more than any real cost, and safe to add up.
-pub const FORBIDDEN: Cost = 1 << 42;
+pub const FORBIDDEN: Cost = 1 << 44;
+
+/// Real costs are multiples of this, so that a cost of 1 only breaks ties within a block.
+pub const SCALE: Cost = 64;
+
+/// For each step, the state that the last one left and the state that it starts in.
+pub type Route = SmallVec<[(State, State); 8]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -31,7 +39,7 @@ pub struct Step {
 
 /// The value's steps in one block.
 pub struct Passage {
-    pub steps: Vec<Step>,
+    pub steps: SmallVec<[Step; 2]>,
     pub move_cost: Cost,
     /// The junctions, numbered from 0, through which it comes and goes alive.
     pub entry: Option<usize>,
@@ -46,20 +54,26 @@ pub struct Itinerary {
 
 impl Itinerary {
     pub fn cheapest(passages: &[Passage], junctions: usize) -> Itinerary {
+        let ends: Vec<[[Cost; 3]; 3]> = passages.iter().map(Passage::ends).collect();
         // Storing after each write suits a value that seldom changes, and storing late the rest.
-        let [late, early] =
-            [State::Register, State::Both].map(|held| Itinerary::holding(held, passages, junctions));
-        if early.0 < late.0 { early.1 } else { late.1 }
+        let late = Itinerary::holding(State::Register, passages, &ends, junctions);
+        let early = (junctions > 0).then(|| Itinerary::holding(State::Both, passages, &ends, junctions));
+        early.filter(|early| early.0 < late.0).unwrap_or(late).1
     }
 
-    fn holding(held: State, passages: &[Passage], junctions: usize) -> (Cost, Itinerary) {
-        let table = |passage: &Passage| {
-            [State::Cell, held].map(|entry| {
-                let costs = passage.search(entry, |_| ());
-                [State::Cell, held].map(|exit| costs[passage.best_end(&costs, exit) as usize])
-            })
+    fn holding(
+        held: State,
+        passages: &[Passage],
+        ends: &[[[Cost; 3]; 3]],
+        junctions: usize,
+    ) -> (Cost, Itinerary) {
+        let table = |(passage, ends): (&Passage, &[[Cost; 3]; 3])| {
+            let cost = |entry: State, exit| {
+                ends[entry as usize][passage.best_end(&ends[entry as usize], exit) as usize] / SCALE
+            };
+            [State::Cell, held].map(|entry| [State::Cell, held].map(|exit| cost(entry, exit)))
         };
-        let tables: Vec<[[Cost; 2]; 2]> = passages.iter().map(table).collect();
+        let tables: Vec<[[Cost; 2]; 2]> = passages.iter().zip(ends).map(table).collect();
         let mut cut = Cut::new(junctions);
         for (passage, &table) in passages.iter().zip(&tables) {
             cut.add(passage.entry, passage.exit, table);
@@ -79,17 +93,20 @@ impl Itinerary {
         if junction.is_some_and(|junction| self.in_register[junction]) { self.held } else { State::Cell }
     }
 
-    /// For each step, the state that the last one left and the state that it starts in.
-    pub fn through(&self, passage: &Passage) -> Vec<(State, State)> {
-        let mut choices = Vec::with_capacity(passage.steps.len());
-        let costs = passage.search(self.at(passage.entry), |choice| choices.push(choice));
-        let mut end = passage.best_end(&costs, self.at(passage.exit));
+    pub fn through(&self, passage: &Passage) -> Route {
+        let (entry, exit) = (self.at(passage.entry), self.at(passage.exit));
+        if entry == State::Cell && exit == State::Cell && passage.is_transit() {
+            return passage.steps.iter().map(|_| (entry, exit)).collect();
+        }
+        let mut choices: SmallVec<[_; 4]> = SmallVec::new();
+        let costs = passage.search(entry, |choice| choices.push(choice));
+        let mut end = passage.best_end(&costs, exit);
         let backwards = choices.iter().rev().map(|choice| {
             let (left, start) = choice[end as usize];
             end = left;
             (left, start)
         });
-        let mut moves: Vec<_> = backwards.collect();
+        let mut moves: Route = backwards.collect();
         moves.reverse();
         moves
     }
@@ -104,6 +121,30 @@ pub fn needs_load(from: State, to: State) -> bool {
 }
 
 impl Passage {
+    /// Whether the value only passes through, unmentioned.
+    fn is_transit(&self) -> bool {
+        self.steps.iter().all(|step| step.cell_cost == 0 && !step.writes)
+    }
+
+    /// The least cost from each state to each.
+    fn ends(&self) -> [[Cost; 3]; 3] {
+        match &self.steps[..] {
+            // The most common case by far, worked out beforehand.
+            [.., last] if self.is_transit() && self.steps.len() <= 2 => {
+                let (moving, staying) =
+                    (self.move_cost, self.steps.iter().map(|step| step.register_cost).sum::<Cost>());
+                let loaded = moving + last.register_cost;
+                let never = 4 * FORBIDDEN;
+                [
+                    [0, loaded, never],
+                    [0, staying.min(loaded), never],
+                    [moving, moving + staying.min(loaded), staying],
+                ]
+            }
+            _ => STATES.map(|entry| self.search(entry, |_| ())),
+        }
+    }
+
     /// The least cost of ending in each state. Reports how each step best reaches each state.
     fn search(&self, entry: State, mut report: impl FnMut([(State, State); 3])) -> [Cost; 3] {
         let mut costs = STATES.map(|state| if state == entry { 0 } else { 4 * FORBIDDEN });

@@ -3,7 +3,8 @@
 //! Three steps, each on the result of the last. `coalesce` joins the registers at the two ends
 //! of a copy. `place` decides, for each value that competes for a register or lives across a
 //! call, where it is worth one and where it stays in the frame. `assign` picks the registers.
-//! What `assign` cannot fit goes back to `place`, to stay in the frame wherever it can.
+//! What `assign` cannot fit goes back to `place`, to leave its register where that is
+//! wanted for others, and the second time to stay in the frame wherever it can.
 
 mod assign;
 mod check;

@@ -9,15 +9,17 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
+use super::assign::LeftOut;
 use super::cut::Cost;
 use super::intervals::{Intervals, Point, joined};
-use super::itinerary::{FORBIDDEN, Itinerary, Passage, State, Step, needs_load, needs_store};
+use super::itinerary::{FORBIDDEN, Itinerary, Passage, Route, SCALE, State, Step, needs_load, needs_store};
 use super::lifetimes::{Lifetimes, Mention};
 use super::partition::Partition;
 use crate::machine::{
-    Action, BlockId, Cell, CellId, Class, Instruction, Line, MOVE_COST, Need, Procedure, Reg, Role, Variable,
-    Virtual,
+    Action, BlockId, Cell, CellId, Class, Instruction, Line, MOVE_COST, Need, Procedure, Reg, Role, Stage,
+    Variable, Virtual,
 };
 
 index_vec::define_index_type! {
@@ -35,8 +37,6 @@ impl Junction {
     }
 }
 
-/// Real costs are scaled so that a cost of 1 only breaks ties.
-const SCALE: Cost = 16;
 /// Past this many cells of a class, a spilled value gets a new one without a search.
 const MOST_SHARED_CELLS: usize = 256;
 
@@ -67,11 +67,20 @@ pub fn relieve_pressure<I: Instruction>(procedure: &mut Procedure<I>, lifetimes:
     true
 }
 
-/// Keeps the variables in the frame but for the lines that must have them in registers.
-pub fn spill<I: Instruction>(procedure: &mut Procedure<I>, lifetimes: &Lifetimes, variables: &[Virtual]) {
+/// Takes variables out of their registers where those are wanted for others.
+pub fn spill<I: Instruction>(procedure: &mut Procedure<I>, lifetimes: &Lifetimes, left_out: &[LeftOut]) {
     let mut placer = Placer::new(procedure, lifetimes);
-    for &variable in variables {
-        placer.procedure.variables[variable].is_minimal = true;
+    for &LeftOut { variable, ref clashes } in left_out {
+        let (class, life) = (placer.class(variable), &lifetimes.variables[variable].ranges[..]);
+        let mut set_room = |ranges: &[Range<Point>], room| {
+            ranges
+                .iter()
+                .for_each(|range| placer.room[class][range.start as usize..range.end as usize].fill(room))
+        };
+        set_room(life, 1);
+        set_room(clashes.as_deref().unwrap_or(life), 0);
+        placer.procedure.variables[variable].stage =
+            if clashes.is_some() { Stage::Trimmed } else { Stage::Minimal };
         placer.place(variable);
     }
     placer.finish();
@@ -171,23 +180,12 @@ impl<'a, I: Instruction> Placer<'a, I> {
         gain.sum::<Cost>() as f32 / (1 + burden.sum::<Cost>()) as f32
     }
 
-    /// The parts of a variable's life that lie in some lines.
-    fn alive(
-        &self,
-        variable: Virtual,
-        lines: &Range<u32>,
-    ) -> impl Iterator<Item = Range<Point>> + use<'a, I> {
-        let ranges = &self.lifetimes.variables[variable].ranges;
-        let (start, end) = (2 * lines.start, 2 * lines.end);
-        let later = ranges[ranges.partition_point(|range| range.end <= start)..].iter();
-        later
-            .take_while(move |range| range.start < end)
-            .map(move |range| range.start.max(start)..range.end.min(end))
-    }
-
     fn occupy(&mut self, variable: Virtual, lines: &Range<u32>) {
-        for point in self.alive(variable, lines).flatten() {
-            self.room[self.class(variable)][point as usize] -= 1;
+        let class = self.class(variable);
+        for points in within(&self.lifetimes.variables[variable].ranges, lines) {
+            self.room[class][points.start as usize..points.end as usize]
+                .iter_mut()
+                .for_each(|room| *room -= 1);
         }
     }
 
@@ -219,37 +217,39 @@ impl<'a, I: Instruction> Placer<'a, I> {
         }
     }
 
-    fn step(&self, variable: Virtual, lines: Range<u32>, mentions: &[Mention], is_idle: bool) -> Step {
-        let weight = SCALE * self.weight(2 * lines.start);
-        let room = &self.room[self.class(variable)];
-        let is_scarce = |claims: &[i32]| {
-            self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= claims[point as usize])
-        };
-        let is_full = || self.alive(variable, &lines).flatten().any(|point| room[point as usize] <= 0);
+    /// `life` is the variable's ranges in the block.
+    fn step(
+        &self,
+        variable: Virtual,
+        life: &[Range<Point>],
+        lines: Range<u32>,
+        mentions: &[Mention],
+        is_idle: bool,
+    ) -> Option<Step> {
+        let first = within(life, &lines).next()?.start;
+        let weight = SCALE * self.weight(first);
+        let (room, claims) = (&self.room[self.class(variable)], &self.claims[self.class(variable)]);
+        let points = || within(life, &lines).flatten().map(|point| point as usize);
+        let is_full = || points().any(|point| room[point] <= 0);
         let (cell_cost, register_cost) = match mentions {
             _ if mentions.iter().any(Mention::needs_register) => (FORBIDDEN, 0),
             [only] if self.copies_from_home(variable, only.line) && !is_full() => {
                 (0, weight * Cost::from(MOVE_COST))
             }
             _ => {
-                let rent =
-                    if is_idle && is_scarce(&self.claims[self.class(variable)]) { 2 * weight } else { 1 };
+                let rent = if is_idle && points().any(|point| room[point] <= claims[point]) {
+                    2 * weight
+                } else {
+                    1
+                };
                 (
                     weight * mentions.iter().map(Mention::gain).sum::<Cost>(),
                     if is_full() { FORBIDDEN } else { rent },
                 )
             }
         };
-        Step {
-            cell_cost,
-            register_cost,
-            is_fresh: self
-                .alive(variable, &lines)
-                .next()
-                .is_some_and(|points| points.start > 2 * lines.start),
-            writes: mentions.iter().any(|mention| mention.role != Role::Read),
-            lines,
-        }
+        let writes = mentions.iter().any(|mention| mention.role != Role::Read);
+        Some(Step { cell_cost, register_cost, is_fresh: first > 2 * lines.start, writes, lines })
     }
 
     fn line(&self, line: u32) -> (BlockId, usize) {
@@ -276,10 +276,10 @@ impl<'a, I: Instruction> Placer<'a, I> {
             let block = lifetimes.block_at(start);
             let lines = lifetimes.block_lines[block].clone();
             let is_idle = self.is_idle(&loops, start);
-            let mut steps = Vec::new();
+            let mut steps = SmallVec::new();
             let mut add = |lines: Range<u32>, mentions: &[Mention]| {
-                if !lines.is_empty() && self.alive(variable, &lines).next().is_some() {
-                    steps.push(self.step(variable, lines, mentions, is_idle));
+                if !lines.is_empty() {
+                    steps.extend(self.step(variable, ranges, lines, mentions, is_idle));
                 }
             };
             let mut next = lines.start;
@@ -312,7 +312,7 @@ impl<'a, I: Instruction> Placer<'a, I> {
         let (passages, junctions) = self.passages(variable);
         let itinerary = Itinerary::cheapest(&passages, junctions);
         let routes: Vec<_> = passages.iter().map(|passage| itinerary.through(passage)).collect();
-        let leaves_register = |(passage, route): (&Passage, &Vec<(State, State)>)| {
+        let leaves_register = |(passage, route): (&Passage, &Route)| {
             passage.steps.iter().zip(route).any(|(step, &(left, start))| {
                 start == State::Cell
                     || !step.is_fresh && (needs_load(left, start) || needs_store(left, start))
@@ -369,6 +369,9 @@ impl<'a, I: Instruction> Placer<'a, I> {
         }
         if start != State::Cell && step.cell_cost != FORBIDDEN {
             self.occupy(variable, &step.lines);
+        }
+        if step.cell_cost == 0 && !step.writes {
+            return stay;
         }
         let name = if start == State::Cell { home } else { Reg::Virtual(stay) };
         let mentions = &self.lifetimes.variables[variable].mentions;
@@ -427,6 +430,15 @@ impl<'a, I: Instruction> Placer<'a, I> {
         }
         super::rename(self.procedure, |variable| Reg::Virtual(self.stays.leader(variable)));
     }
+}
+
+/// The parts of a life that lie in some lines.
+fn within(life: &[Range<Point>], lines: &Range<u32>) -> impl Iterator<Item = Range<Point>> {
+    let (start, end) = (2 * lines.start, 2 * lines.end);
+    let later = life[life.partition_point(|range| range.end <= start)..].iter();
+    later
+        .take_while(move |range| range.start < end)
+        .map(move |range| range.start.max(start)..range.end.min(end))
 }
 
 impl Mention {

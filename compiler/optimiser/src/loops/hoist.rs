@@ -6,6 +6,9 @@ use super::shape::Nest;
 use crate::Context;
 use crate::memory::{Access, InitialData};
 
+/// More would only wait in the frame, all at once.
+const MOST_HOISTED: usize = 32;
+
 pub fn hoist(function: &mut Function, context: &mut Context) {
     let Some(mut nest) = Nest::of(function) else { return };
     for id in nest.loops.all.indices() {
@@ -28,6 +31,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId, data: &Initi
     // Until something has been done that can be seen, the first trip can fail just as well before
     // the loop. Until something may have left it, the first trip is sure to get this far.
     let (mut is_unseen, mut is_sure) = (true, true);
+    let mut room = MOST_HOISTED;
     for block in nest.loops.all[id].blocks.clone() {
         let is_own = nest.loops.innermost(block) == Some(id);
         let is_on_every_trip = latches.iter().all(|&latch| nest.cfg.dominates(block, latch));
@@ -36,6 +40,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId, data: &Initi
             let op = function[value].op;
             // What waits in the frame over calls is worth keeping only if every trip wants it.
             let is_unchanging = is_own
+                && room > 0
                 && (is_on_every_trip || !has_call)
                 && function[value].args.iter().all(|&arg| nest.is_invariant(id, arg))
                 && match Access::of(function, value) {
@@ -51,6 +56,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId, data: &Initi
                     || is_sure && is_on_every_trip && is_quiet
                     || is_harmless(function, nest, data, value));
             if moves {
+                room -= 1;
                 function[preheader].body.push(value);
                 nest.homes.set(value, preheader);
             }
