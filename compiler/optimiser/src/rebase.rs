@@ -72,7 +72,7 @@ pub fn rebase(function: &mut Function, _: &mut Context) {
             function[block].body.push(value);
             if let Some((variable, number)) = step
                 && (facts[variable].last_sum == places[value]
-                    || facts[value].becomes == Some(variable)
+                    || can_take_over(&facts, value, variable)
                     || function[value].op.can_fail())
                 && facts[variable].last_exact_use <= places[value]
                 && homes.get(variable).is_some_and(|home| loops.innermost(home) == loops.innermost(block))
@@ -80,6 +80,14 @@ pub fn rebase(function: &mut Function, _: &mut Context) {
                 facts[variable].steps.push((block, value, number));
             }
         }
+    }
+}
+
+/// Whether a sum that others follow is the variable's next value, or is finished with before the last of them.
+fn can_take_over(facts: &IndexVec<Value, Facts>, sum: Value, variable: Value) -> bool {
+    match facts[sum].becomes {
+        Some(parameter) => parameter == variable,
+        None => (1..facts[variable].last_sum).contains(&facts[sum].last_exact_use),
     }
 }
 

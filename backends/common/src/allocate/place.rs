@@ -298,9 +298,15 @@ impl<'a, I: Instruction> Placer<'a, I> {
             };
             let entry = junction(start == 2 * lines.start, Junction::before(block));
             let exit = junction(end == 2 * lines.end, Junction::after(block));
+            // A move on an edge that has nothing else to do is likely to bring a jump with it.
+            let jump_cost = if lines.len() == 1 && self.procedure.blocks[block].is_plain_jump {
+                MOVE_COST / 2
+            } else {
+                0
+            };
             passages.push(Passage {
                 steps,
-                move_cost: SCALE * self.weight(start) * Cost::from(MOVE_COST),
+                move_cost: SCALE * self.weight(start) * Cost::from(MOVE_COST + jump_cost),
                 entry,
                 exit,
             });

@@ -25,7 +25,7 @@ pub fn tidy_copies<I: Instruction>(procedure: &mut Procedure<I>, goal: Goal) {
     }
     for place in 0..procedure.order.len() {
         hoist(procedure, procedure.order[place], &mut live_in, goal);
-        sink(procedure, procedure.order[place], &live_in);
+        sink(procedure, procedure.order[place], &mut live_in);
     }
 }
 
@@ -163,31 +163,36 @@ fn hoist<I: Instruction>(
 /// Only the last few lines of a block are tried.
 const SINKING_REACH: usize = 12;
 
-fn sink<I: Instruction>(procedure: &mut Procedure<I>, id: BlockId, live_in: &IndexVec<BlockId, Live>) {
+fn sink<I: Instruction>(procedure: &mut Procedure<I>, id: BlockId, live_in: &mut IndexVec<BlockId, Live>) {
     let successors = procedure.blocks[id].successors.clone();
     if successors.len() < 2 {
         return;
     }
-    // What the lines that stay, or that have moved, do after the one in hand.
+    // What the lines that stay do after the one in hand.
     let (mut mentioned, mut written) = (Vec::new(), Vec::new());
     for index in (0..procedure.blocks[id].lines.len()).rev().take(SINKING_REACH) {
-        let action = &mut procedure.blocks[id].lines[index].action;
-        let movable = match *action {
+        let movable = match procedure.blocks[id].lines[index].action {
             Action::Copy { to, from, .. } if !mentioned.contains(&to) && !written.contains(&from) => Some(to),
             _ => None,
         };
+        let mut wanting = successors
+            .iter()
+            .map(|successor| successor.block)
+            .filter(|&block| movable.is_some_and(|to| live_in[block].has(to)));
+        // Filling an empty edge may cost a jump, which is worth it only to keep the way out free of a frame.
+        if let (Some(only), None) = (wanting.next(), wanting.next())
+            && (procedure.blocks[only].lines.len() > 1 || id == procedure.order[0])
+        {
+            let mut line = procedure.blocks[id].lines.remove(index);
+            live_in[only] = live_in[only].before(&mut line.action);
+            procedure.blocks[only].lines.insert(0, line);
+            continue;
+        }
+        let action = &mut procedure.blocks[id].lines[index].action;
         action.visit(&mut |place, role, _| {
             mentioned.push(*place);
             written.extend((role != Role::Read).then_some(*place));
         });
         written.extend(action.clobbers().iter().map(Reg::Physical));
-        let mut wanting =
-            successors.iter().filter(|successor| movable.is_some_and(|to| live_in[successor.block].has(to)));
-        if let (Some(only), None) = (wanting.next(), wanting.next())
-            && procedure.blocks[only.block].lines.len() > 1
-        {
-            let line = procedure.blocks[id].lines.remove(index);
-            procedure.blocks[only.block].lines.insert(0, line);
-        }
     }
 }

@@ -47,6 +47,7 @@ fn hoist_from(function: &mut Function, nest: &mut Nest, id: LoopId, data: &Initi
                     _ if op.acts() => false,
                     Some(load) if load.region != Region::Constant => stores
                         .as_ref()
+                        .filter(|_| is_on_every_trip)
                         .is_some_and(|stores| stores.iter().all(|store| !store.may_meet(load, function))),
                     _ => true,
                 };
