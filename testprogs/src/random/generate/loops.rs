@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::Generator;
-use super::place::ARRAYS;
+use super::place::{ARRAYS, array_of};
 use super::statement::assign;
-use crate::random::mode::{Dyadic, INT, Monadic};
+use crate::random::mode::{BYTE, Dyadic, INT, Monadic, ROW};
 use crate::random::tree::{Action, Condition, Expression, Label, Place, Range, Relation, Statement};
 
 const MOST_TRIPS: i32 = 40;
@@ -88,10 +88,25 @@ impl Generator {
         let body = match self.rng.u8(..10) {
             0..4 => self.several(1..=2, Self::assignment),
             4 => vec![self.assignment(), self.hazard()],
+            5 => self.recurrence(counter, course),
             _ => self.sequence(4),
         };
         self.scope.counters.pop();
         self.scope.recent.truncate(outer);
+        body
+    }
+
+    /// Each trip reads the element that the last one stored, unless a second store got in between.
+    fn recurrence(&mut self, counter: usize, course: &Course) -> Vec<Statement> {
+        let mode = self.number_mode();
+        let array = self.named_reference(array_of(mode).unwrap_or(ROW), 0);
+        let offset = 1 - course.values().start() + course.step.max(0);
+        let element = |offset| array.clone().at(Place::Local(counter).fetch(INT).plus(offset));
+        let operator = self.pick(&[Dyadic::Plus, Dyadic::Minus]);
+        let sum = element(offset - course.step).fetch(mode).with(operator, self.expression(mode, 0));
+        let value = if mode == BYTE { sum.under(Monadic::Byte) } else { sum };
+        let mut body = self.several(0..=1, Self::assignment);
+        body.insert(self.rng.usize(..=body.len()), assign(element(offset), value));
         body
     }
 
