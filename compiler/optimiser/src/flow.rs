@@ -78,8 +78,9 @@ fn skip_blocks(function: &mut Function, cfg: &Cfg) -> bool {
         let own_uses = |&parameter: &Value| {
             function[block].terminator.uses().filter(|&used| used == parameter).count() as u32
         };
-        is_passable[block] =
-            function[block].parameters.iter().all(|parameter| uses[*parameter] == own_uses(parameter));
+        let heads_loop = cfg.incoming(block).iter().any(|way| cfg.rank(way.from) >= cfg.rank(block));
+        is_passable[block] = !heads_loop
+            && function[block].parameters.iter().all(|parameter| uses[*parameter] == own_uses(parameter));
     }
     let mut has_skipped = false;
     for &from in cfg.order.iter().rev() {
@@ -104,7 +105,6 @@ fn onward(
 ) -> Option<Edge> {
     let block = Some(edge.block).filter(|&block| is_passable[block])?;
     let number = |value| function.as_number(through(function, edge, value));
-    let heads_loop = || cfg.incoming(block).iter().any(|way| cfg.rank(way.from) >= cfg.rank(block));
     let next = match &function[block].terminator {
         // A loop keeps its one way back, which the passes on loops look for.
         Terminator::Jump(next)
@@ -119,7 +119,7 @@ fn onward(
         _ => return None,
     };
     let args = next.args.iter().map(|&arg| through(function, edge, arg)).collect();
-    (!heads_loop()).then_some(Edge { block: next.block, args })
+    Some(Edge { block: next.block, args })
 }
 
 fn shorten_terminator(

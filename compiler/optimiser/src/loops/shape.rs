@@ -53,6 +53,11 @@ pub struct Test {
 impl Nest {
     /// None if the function has no loop.
     pub fn of(function: &mut Function) -> Option<Nest> {
+        // Every cycle has an edge that does not lead to a later block, which is quicker to look for.
+        function
+            .blocks
+            .iter_enumerated()
+            .find(|(id, block)| block.terminator.edges().iter().any(|edge| edge.block <= *id))?;
         let mut cfg = Cfg::of(function);
         let is_header =
             |&block: &BlockId| cfg.incoming(block).iter().any(|way| cfg.dominates(block, way.from));
