@@ -5,7 +5,7 @@ use rtl2x_backend::machine::{Class, Reg, RegisterSet};
 use rtl2x_backend::select::Registers;
 use rtl2x_ir::Type;
 
-use crate::inst::{accumulator, general};
+use crate::inst::{accumulator, general, set_of};
 
 const ARGUMENT_REGISTERS: u8 = 4;
 
@@ -98,9 +98,7 @@ impl Helper {
             Helper::RealCompare => ("RR$FCMP", first(4)),
             Helper::Float => ("RR$FLOAT", first(3)),
             Helper::Fix => ("RR$FIX", first(3)),
-            Helper::FixFloating => {
-                ("RR$FIXF", first(3) | crate::inst::set_of(&[accumulator(0), accumulator(1)]))
-            }
+            Helper::FixFloating => ("RR$FIXF", first(3) | set_of(&[accumulator(0), accumulator(1)])),
         }
     }
 

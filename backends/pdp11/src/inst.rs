@@ -121,6 +121,8 @@ pub fn displaced(expression: Expression, bytes: i32) -> Expression {
     Expression { offset: i32::from((expression.offset + bytes) as i16), ..expression }
 }
 
+/// What BIC clears to leave a byte.
+pub const HIGH_BYTE: i32 = !0xFF;
 pub const PUSH: Operand = Operand::Memory(Place::Decrement(SP));
 pub const POP: Operand = Operand::Memory(Place::Increment(SP));
 

@@ -1,6 +1,6 @@
 //! Makes one unsigned check of the two ends of a range, where the value less its low end is at hand.
 
-use rtl2x_ir::{Cfg, Condition, Function, Op, Type, Value};
+use rtl2x_ir::{Cfg, Condition, Function, Op, Region, Type, Value};
 
 use crate::Context;
 use crate::edit::plus_number;
@@ -30,7 +30,7 @@ fn absorb(function: &mut Function, lower: Value, upper: Value) -> Option<()> {
         .as_number(low)
         .filter(|_| (same, same_fault, function.ty(value)) == (value, fault, Type::Word))?;
     let (base, added) = if low == 0 { (value, 0) } else { plus_number(function, value)? };
-    let is_length = matches!(function.as_op(high), Some((Op::Load(rtl2x_ir::Region::Constant), _)));
+    let is_length = matches!(function.as_op(high), Some((Op::Load(Region::Constant), _)));
     let (condition, bound) = match (function.as_number(high), low) {
         _ if added != low => return None,
         (Some(high), _) if high >= low => (Condition::BelowOrEq, function.number(Type::Word, high - low)),

@@ -1,6 +1,6 @@
 //! What is known of memory: which accesses may meet, and what constant storage holds.
 
-use rtl2x_ir::{Base, Binary, Constant, Datum, Function, Module, Op, Region, SymbolId, Type, Value};
+use rtl2x_ir::{Base, Binary, Constant, Datum, Function, Linkage, Module, Op, Region, SymbolId, Type, Value};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,10 +73,8 @@ impl InitialData {
     pub fn of(module: &Module) -> InitialData {
         let step = Type::Address.step(module.addressing);
         let mut words = FxHashMap::default();
-        for data in module
-            .data
-            .iter()
-            .filter(|data| module.symbols[data.symbol].linkage != rtl2x_ir::Linkage::Replaceable)
+        for data in
+            module.data.iter().filter(|data| module.symbols[data.symbol].linkage != Linkage::Replaceable)
         {
             let mut bytes = 0;
             for datum in &data.contents {

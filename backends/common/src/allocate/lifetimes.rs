@@ -5,8 +5,11 @@ use std::ops::Range;
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
+use super::cut::Cost;
 use super::intervals::Point;
-use crate::machine::{Action, BlockId, Instruction, Need, Procedure, Reg, RegisterSet, Role, Virtual};
+use crate::machine::{
+    Action, BlockId, Instruction, MOVE_COST, Need, Procedure, Reg, RegisterSet, Role, Virtual,
+};
 
 #[derive(Clone, Copy)]
 pub struct Mention {
@@ -172,6 +175,21 @@ impl Lifetimes {
                 ranges.extend(end.map(|end| 2 * lines.start..end));
             }
             ranges.sort_unstable_by_key(|range| range.start);
+        }
+    }
+}
+
+impl Mention {
+    pub fn needs_register(&self) -> bool {
+        matches!(self.need, Need::OneOf(_))
+    }
+
+    /// What is saved by having the value in a register here.
+    pub fn gain(&self) -> Cost {
+        match (self.need, self.role) {
+            (Need::Either(cost), _) => cost.into(),
+            (Need::OneOf(_), Role::Modify) => 2 * Cost::from(MOVE_COST),
+            (Need::OneOf(_), _) => MOVE_COST.into(),
         }
     }
 }

@@ -6,7 +6,7 @@ mod weights;
 
 use index_vec::{IndexVec, index_vec};
 pub use plan::Plan;
-use rtl2x_ir::{Cfg, Edge, Function, Goal, Loops, Type, Value};
+use rtl2x_ir::{Cfg, Edge, Function, Goal, Loops, Terminator, Type, Value};
 use rtl2x_source::Span;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -131,7 +131,7 @@ impl<'a, I> Draft<'a, I> {
             if choice < count {
                 continue;
             }
-            let is_jump = matches!(function[from].terminator, rtl2x_ir::Terminator::Jump(_));
+            let is_jump = matches!(function[from].terminator, Terminator::Jump(_));
             let mut block = edge.block;
             if is_jump {
                 crossings.push(Crossing { block: from, edge });

@@ -1,7 +1,7 @@
 //! Closes loops with SOB. The assembler turns one that cannot reach back into DEC and BNE again.
 
 use index_vec::index_vec;
-use rtl2x_backend::machine::{Action, Line, Procedure, Reg};
+use rtl2x_backend::machine::{Action, Line, Procedure, Reg, Successor};
 use rtl2x_pdp11_isa::Opcode;
 
 use super::as_op;
@@ -11,9 +11,8 @@ pub fn use_sob(procedure: &mut Procedure<Inst>) {
     let mut is_behind = index_vec![false; procedure.blocks.len()];
     for &id in &procedure.order {
         is_behind[id] = true;
-        let inherits_flags = |successor: &rtl2x_backend::machine::Successor| {
-            procedure.blocks[successor.block].lines[0].action.is_glued()
-        };
+        let inherits_flags =
+            |successor: &Successor| procedure.blocks[successor.block].lines[0].action.is_glued();
         if procedure.blocks[id].successors.iter().any(inherits_flags) {
             continue;
         }

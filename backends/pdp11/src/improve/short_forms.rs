@@ -5,7 +5,7 @@ use rtl2x_ir::Goal;
 use rtl2x_pdp11_isa::Opcode;
 
 use super::{as_op, followers};
-use crate::inst::{Inst, Op, Operand, POP, PUSH, SP, displaced, immediate};
+use crate::inst::{HIGH_BYTE, Inst, Op, Operand, POP, PUSH, SP, displaced, immediate};
 
 pub fn shorten(procedure: &mut Procedure<Inst>, goal: Goal) {
     for &block in &procedure.order {
@@ -81,7 +81,9 @@ fn combined(first: &Op, second: &Op) -> Option<Vec<Op>> {
         (Opcode::Bic, Opcode::Bic) => {
             Some(vec![Op::new(Opcode::Bic, &[immediate(source.as_number()? | amount.as_number()?), target])])
         }
-        (Opcode::Movb, Opcode::Bic) if amount == immediate(-256) && source.register() != Some(register) => {
+        (Opcode::Movb, Opcode::Bic)
+            if amount == immediate(HIGH_BYTE) && source.register() != Some(register) =>
+        {
             Some(vec![Op::new(Opcode::Clr, &[target]), Op::new(Opcode::Bisb, &[source, target])])
         }
         _ => None,

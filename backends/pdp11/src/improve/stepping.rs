@@ -5,11 +5,11 @@
 
 use rtl2x_backend::assembly::{Expression, Origin};
 use rtl2x_backend::improve::{Live, live_out};
-use rtl2x_backend::machine::{Action, Line, Physical, Procedure, Reg, Role};
+use rtl2x_backend::machine::{Action, Line, Physical, Procedure, Reg, RegisterSet, Role};
 use rtl2x_pdp11_isa::Opcode;
 
 use super::as_op;
-use crate::inst::{GENERAL, Inst, Operand, Place, displaced, immediate, number};
+use crate::inst::{GENERAL, Inst, Operand, Place, displaced, immediate, number, set_of};
 
 #[derive(Clone, Copy)]
 struct Use {
@@ -33,7 +33,7 @@ pub fn use_stepping_modes(procedure: &mut Procedure<Inst>) {
     let live = live_out(procedure);
     for &block in &procedure.order {
         let lines = &mut procedure.blocks[block].lines;
-        let mut bases = rtl2x_backend::machine::RegisterSet::EMPTY;
+        let mut bases = RegisterSet::EMPTY;
         let mut live_after = vec![Live::default(); lines.len()];
         let mut now = live[block];
         for (line, after) in lines.iter_mut().zip(&mut live_after).rev() {
@@ -46,7 +46,7 @@ pub fn use_stepping_modes(procedure: &mut Procedure<Inst>) {
                     .filter(|each| each.place().is_some())
                     .filter_map(|each| each.register())
                     .collect();
-                bases |= crate::inst::set_of(&used);
+                bases |= set_of(&used);
             }
         }
         for register in (bases & GENERAL).iter() {

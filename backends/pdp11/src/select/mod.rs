@@ -8,8 +8,10 @@ mod compare;
 mod control;
 mod long;
 mod memory;
+mod multiply;
 mod operands;
 mod real;
+mod shift;
 mod word;
 
 use index_vec::{IndexVec, index_vec};
@@ -17,7 +19,7 @@ use rtl2x_abi::{Fault, runtime};
 use rtl2x_backend::assembly::{Expression, SymbolId};
 use rtl2x_backend::machine::{Action, BlockId, Cell, CellId, Procedure, Reg};
 use rtl2x_backend::select::Draft;
-use rtl2x_ir::{Binary, Function, Op, Overflow, SlotId, Type, Unary, Value};
+use rtl2x_ir::{Binary, Function, Goal, Op, Overflow, SlotId, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,7 +51,7 @@ struct Selector<'a, 'm> {
     /// Words of which only the low byte is wanted.
     loose: FxHashSet<Value>,
     /// The divisions in this block, by their operands.
-    divided: FxHashMap<[Value; 2], (word::Division, [Reg; 2])>,
+    divided: FxHashMap<[Value; 2], (multiply::Division, [Reg; 2])>,
     /// Constants that a loop, named by its header, has in registers.
     hoisted: FxHashMap<(BlockId, Value), Reg>,
     /// Whether nothing can refer to the frame, and no stack check would be lost, after a call.
@@ -63,7 +65,7 @@ pub fn select(unit: &mut Unit, function: &Function) -> (Procedure<Inst>, Names) 
     let shape = move |ty| convention::shape(cpu, ty);
     let draft = Draft::new(function, goal, &shape);
     let names = Names { slots: index_vec![None; function.slots.len()], ..Names::default() };
-    let may_leave_early = goal != rtl2x_ir::Goal::Plain
+    let may_leave_early = goal != Goal::Plain
         && !function.checks_stack
         && function.slots.is_empty()
         && draft.cfg.roots.len() == 1;

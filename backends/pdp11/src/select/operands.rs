@@ -1,13 +1,16 @@
 //! Gets values as operands, and into registers.
 
+use rtl2x_abi::Real;
 use rtl2x_backend::assembly::Expression;
 use rtl2x_backend::data;
 use rtl2x_backend::machine::{Action, CellId, Class, Instruction, Line, Reg};
+use rtl2x_backend::select::Registers;
 use rtl2x_ir::{Base, Binary, Constant, Goal, Op, Overflow, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
 use smallvec::SmallVec;
 
 use super::Selector;
+use crate::convention;
 use crate::inst::{self, Operand, SP, displaced, immediate, number};
 
 pub type Operands = SmallVec<[Operand; 2]>;
@@ -69,7 +72,7 @@ impl<'a> Selector<'a, '_> {
             return Operand::Real(real);
         }
         match (self.expression(value), self.folded(value)) {
-            (Some(_), _) if self.function.ty(value) == Type::Real => Operand::Real(rtl2x_abi::Real::ZERO),
+            (Some(_), _) if self.function.ty(value) == Type::Real => Operand::Real(Real::ZERO),
             (Some(expression), _) => Operand::Immediate(expression),
             (_, Some((Op::Load(_), &[pointer]))) => self.memory(pointer),
             (_, Some((Op::Unary(Unary::LowByte | Unary::Cast | Unary::BytePointer, _), &[same]))) => {
@@ -108,11 +111,11 @@ impl<'a> Selector<'a, '_> {
     }
 
     pub(super) fn is_pair(&self, ty: Type) -> bool {
-        crate::convention::shape(self.unit.cpu, ty).1 == 2
+        convention::shape(self.unit.cpu, ty).1 == 2
     }
 
     /// Registers that hold the value, and must not be changed.
-    pub(super) fn registers(&mut self, value: Value) -> rtl2x_backend::select::Registers {
+    pub(super) fn registers(&mut self, value: Value) -> Registers {
         if self.function.as_constant(value).is_none() && !self.draft.plan.is_folded(value) {
             self.draft.plan.note_use(value);
             let wider = self
@@ -186,12 +189,12 @@ impl<'a> Selector<'a, '_> {
 
     /// Moves a value of one register, or one word of a pair.
     pub(super) fn transfer(&mut self, ty: Type, from: Operand, to: Operand) {
-        let class = crate::convention::shape(self.unit.cpu, ty).0;
+        let class = convention::shape(self.unit.cpu, ty).0;
         match (from, to, class) {
             (Operand::Register(from), Operand::Register(to), _) => {
                 self.draft.push(Action::Copy { to, from, class })
             }
-            (Operand::Real(rtl2x_abi::Real::ZERO), ..) => self.emit(Opcode::Clrf, &[to]),
+            (Operand::Real(Real::ZERO), ..) => self.emit(Opcode::Clrf, &[to]),
             (Operand::Register(_), _, Class::Floating) => self.emit(Opcode::Stf, &[from, to]),
             (_, Operand::Register(Reg::Virtual(_) | Reg::Physical(_)), Class::Floating) => {
                 self.emit(Opcode::Ldf, &[from, to])

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 use rtl2x_ir::{
-    Base, BlockId, CallGraph, Cfg, Constant, Edge, Function, Goal, Linkage, Loops, Module, Op, SymbolId,
-    Terminator, Type, Value,
+    Base, BlockId, CallGraph, CallNode, Cfg, Constant, Edge, Function, Goal, Linkage, Loops, Module, Op,
+    SymbolId, Terminator, Type, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -11,7 +11,7 @@ use crate::edit::{Substitution, size};
 
 /// Sizes are in the units of [`size`]. This bounds the work on a long chain of single calls.
 const LARGEST_FOR_SOLE_CALL: usize = 300;
-const LARGEST_IN_LOOP: usize = 24;
+const LARGEST_IN_LOOP: usize = 34;
 /// What one caller may grow by, beyond its own size again.
 const GROWTH: usize = 160;
 
@@ -35,7 +35,7 @@ pub struct Inliner<'a> {
 
 impl<'a> Inliner<'a> {
     pub fn new(module: &Module, graph: &'a CallGraph, goal: Goal) -> Inliner<'a> {
-        let may_inline = |(id, node): (SymbolId, &rtl2x_ir::CallNode)| {
+        let may_inline = |(id, node): (SymbolId, &CallNode)| {
             !node.is_recursive && module.symbols[id].linkage != Linkage::Replaceable
         };
         Inliner {
@@ -85,11 +85,8 @@ impl<'a> Inliner<'a> {
                 let is_procedure = |&arg: &Value| {
                     caller.as_symbol(arg).is_some_and(|name| self.graph.nodes[name].function.is_some())
                 };
-                let largest = match (caller[call].args[1..].iter().any(is_procedure), body.has_loop) {
-                    (true, true) => 3 * LARGEST_IN_LOOP,
-                    (false, true) => LARGEST_IN_LOOP / 2,
-                    (_, false) => LARGEST_IN_LOOP,
-                };
+                let is_driver = body.has_loop && caller[call].args[1..].iter().any(is_procedure);
+                let largest = if is_driver { 2 * LARGEST_IN_LOOP } else { LARGEST_IN_LOOP };
                 let is_worth_growing = is_hot && growth <= room && body.size <= largest;
                 // A callee's variables would take room in every frame of a recursion.
                 let fits_frame = callee.slots.is_empty() || !is_recursive;

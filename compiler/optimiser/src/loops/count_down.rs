@@ -1,7 +1,7 @@
 //! Ends a counted loop by counting down to zero, or else by testing its counter once it has stepped,
 //! so that the step, the test and the way back become one block and as few instructions as can be.
 
-use rtl2x_ir::{Binary, Condition, Function, Goal, Terminator, Type, Value};
+use rtl2x_ir::{Binary, Condition, Function, Goal, Op, Overflow, Terminator, Type, Value};
 
 use super::shape::{Nest, Shape, Test};
 use crate::Context;
@@ -45,8 +45,7 @@ fn take_in_latch(function: &mut Function, shape: &Shape, test: &Test) -> bool {
         return true;
     }
     let is_step = |&value: &Value| {
-        function[value].op == rtl2x_ir::Op::Binary(Binary::Add, rtl2x_ir::Overflow::Wrap)
-            && function.ty(value) != Type::Real
+        function[value].op == Op::Binary(Binary::Add, Overflow::Wrap) && function.ty(value) != Type::Real
     };
     if !test.is_countable(function)
         || !function[latch].parameters.is_empty()

@@ -5,6 +5,7 @@ use rtl2x_ir::{BlockId, Condition, Function, Goal, Terminator, Type};
 use super::shape::{Nest, Shape, Test};
 use crate::Context;
 use crate::edit::{Copies, size, use_counts};
+use crate::promote::promote;
 
 /// In the units of [`size`], for all the copies of one loop.
 const BUDGET: usize = 32;
@@ -48,7 +49,7 @@ pub fn unroll(function: &mut Function, context: &mut Context) {
             carry_out(function, &shape, &test, plan);
         }
     }
-    crate::promote::promote(function, context);
+    promote(function, context);
 }
 
 impl Plan {

@@ -4,11 +4,12 @@
 //! only the checks that the tests really settle.
 
 use rtl2x_abi::Fault;
-use rtl2x_ir::{Condition, Function, Goal, Op, Region, Terminator, Type, Value};
+use rtl2x_ir::{Condition, Edge, Function, Goal, Op, Region, Terminator, Type, Value};
 
 use super::shape::{Nest, Shape};
 use crate::Context;
 use crate::edit::{Copies, append_plus, plus_number, size};
+use crate::promote::promote;
 
 const LARGEST_LOOP: usize = 48;
 const MOST_GUARDS: usize = 6;
@@ -45,7 +46,7 @@ pub fn version(function: &mut Function, context: &mut Context) {
             split(function, &shape, guards);
         }
     }
-    crate::promote::promote(function, context);
+    promote(function, context);
 }
 
 fn guards(function: &Function, nest: &Nest, shape: &Shape) -> Option<Vec<Guard>> {
@@ -99,7 +100,7 @@ fn split(function: &mut Function, shape: &Shape, guards: Vec<Guard>) {
     let entry = shape.entry(function).clone();
     let careful = function.add_block(span);
     let copy = Copies::of(function, shape.blocks).blocks[&shape.header];
-    function[careful].terminator = Terminator::Jump(rtl2x_ir::Edge { block: copy, args: entry.args.clone() });
+    function[careful].terminator = Terminator::Jump(Edge { block: copy, args: entry.args.clone() });
     let mut block = shape.preheader;
     for Guard { condition, value, bound, offset } in guards {
         // A length can be lowered without wrapping, but not raised.

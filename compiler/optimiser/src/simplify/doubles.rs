@@ -3,7 +3,7 @@
 use rtl2x_abi::Fault;
 use rtl2x_ir::Binary::{self, *};
 use rtl2x_ir::Overflow::{self, Trap, Wrap};
-use rtl2x_ir::{Condition, Op, Type, Unary, Value};
+use rtl2x_ir::{Condition, Op, Type, Unary, Value, evaluate};
 
 use super::Simplifier;
 
@@ -108,7 +108,7 @@ impl Simplifier<'_> {
             if is_implied {
                 self.function[self.block].body.remove(index);
             } else if op.acts()
-                || op.can_fail() && rtl2x_ir::evaluate::fault(op, self.function.ty(value)) != Fault::Overflow
+                || op.can_fail() && evaluate::fault(op, self.function.ty(value)) != Fault::Overflow
             {
                 return;
             }

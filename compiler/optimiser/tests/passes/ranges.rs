@@ -46,6 +46,11 @@ fn a_branch_bounds_what_follows_it() {
 #[test]
 fn division_becomes_a_shift_only_for_a_dividend_that_is_not_negative() {
     assert_count(&after(&["ranges"], "a word = shr x, 1\nq word = div a, 8\nreturn q"), "sar", 1);
+    assert_count(
+        &after(&["ranges"], "a word = and x, 15\nb word = add a, -1\nq word = div b, 8\nreturn q"),
+        "div",
+        1,
+    );
     assert_count(&after(&["ranges"], "q word = div x, 8\nreturn q"), "div", 1);
 }
 

@@ -123,3 +123,9 @@ fn two_checks_of_a_sum_become_one() {
     assert!(text.contains("check.ule.bounds v0, 7\n  return"), "{text}");
     assert_count(&text, "check", 1);
 }
+
+#[test]
+fn a_fused_check_against_a_length_fails_just_past_it() {
+    let body = "m word = and y, 0\np address = add @A, m\nn word = load.constant p\ni word = add x, 1\ncheck.ge.bounds i, 1\ncheck.le.bounds i, n\nreturn i";
+    assert_count(&after(&["fuse-checks"], body), "check.ult.bounds v0", 1);
+}

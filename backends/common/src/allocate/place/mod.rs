@@ -5,21 +5,21 @@
 //! that gain most from a register first, and each takes its cheapest itinerary through the room
 //! that is left. Each stay in a register becomes a variable of its own.
 
+mod costs;
+mod room;
+
 use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::assign::LeftOut;
 use super::cut::Cost;
 use super::intervals::{Intervals, Point, joined};
-use super::itinerary::{FORBIDDEN, Itinerary, Passage, Route, SCALE, State, Step, needs_load, needs_store};
+use super::itinerary::{FORBIDDEN, Itinerary, Passage, Route, State, Step, needs_load, needs_store};
 use super::lifetimes::{Lifetimes, Mention};
 use super::partition::Partition;
 use crate::machine::{
-    Action, BlockId, Cell, CellId, Class, Instruction, Line, MOVE_COST, Need, Procedure, Reg, Role, Stage,
-    Variable, Virtual,
+    Action, BlockId, Cell, CellId, Class, Instruction, Line, Procedure, Reg, Stage, Variable, Virtual,
 };
 
 index_vec::define_index_type! {
@@ -130,65 +130,6 @@ impl<'a, I: Instruction> Placer<'a, I> {
         self.procedure.blocks[self.lifetimes.block_at(point)].weight.0.into()
     }
 
-    fn measure_crowds(&mut self) {
-        let mut arrivals = Class::ALL.map(|_| vec![0; self.lifetimes.points() + 1]);
-        for (variable, lifetime) in self.lifetimes.variables.iter_enumerated() {
-            for range in &lifetime.ranges {
-                arrivals[self.class(variable)][range.start as usize] += 1;
-                arrivals[self.class(variable)][range.end as usize] -= 1;
-            }
-        }
-        for class in Class::ALL {
-            let (room, crowded) = (&mut self.room[class as usize], &mut self.crowded_before[class as usize]);
-            room.fill(I::registers(class).count() as i32);
-            for register in I::registers(class).iter() {
-                let taken = self.lifetimes.fixed[usize::from(register.0)].iter().cloned().flatten();
-                taken.for_each(|point| room[point as usize] -= 1);
-            }
-            let mut alive = 0;
-            for (point, &room) in room.iter().enumerate() {
-                alive += arrivals[class as usize][point];
-                crowded[point + 1] = crowded[point] + u32::from(alive > room);
-            }
-        }
-    }
-
-    fn crowded(&self, variable: Virtual, points: &Range<Point>) -> u32 {
-        let before = &self.crowded_before[self.class(variable)];
-        before[points.end as usize] - before[points.start as usize]
-    }
-
-    fn loops_that_mention(&self, variable: Virtual) -> FxHashSet<BlockId> {
-        let mentions = self.lifetimes.variables[variable].mentions.iter();
-        mentions
-            .filter_map(|mention| self.procedure.blocks[self.lifetimes.block_at(2 * mention.line)].in_loop)
-            .collect()
-    }
-
-    /// Whether the point is in a loop that has no use for the variable.
-    fn is_idle(&self, loops: &FxHashSet<BlockId>, point: Point) -> bool {
-        self.procedure.blocks[self.lifetimes.block_at(point)]
-            .in_loop
-            .is_some_and(|header| !loops.contains(&header))
-    }
-
-    fn priority(&self, variable: Virtual) -> f32 {
-        let (lifetime, loops) = (&self.lifetimes.variables[variable], self.loops_that_mention(variable));
-        let gain = lifetime.mentions.iter().map(|mention| self.weight(2 * mention.line) * mention.gain());
-        let busy = lifetime.ranges.iter().filter(|range| !self.is_idle(&loops, range.start));
-        let burden = busy.map(|range| self.weight(range.start) * Cost::from(self.crowded(variable, range)));
-        gain.sum::<Cost>() as f32 / (1 + burden.sum::<Cost>()) as f32
-    }
-
-    fn occupy(&mut self, variable: Virtual, lines: &Range<u32>) {
-        let class = self.class(variable);
-        for points in within(&self.lifetimes.variables[variable].ranges, lines) {
-            self.room[class][points.start as usize..points.end as usize]
-                .iter_mut()
-                .for_each(|room| *room -= 1);
-        }
-    }
-
     /// A variable's mentions, by the glued lines that they are in.
     fn units(&self, variable: Virtual) -> impl Iterator<Item = (Range<u32>, &'a [Mention])> + use<'a, I> {
         let lifetimes = self.lifetimes;
@@ -197,121 +138,9 @@ impl<'a, I: Instruction> Placer<'a, I> {
         groups.map(|group| (lifetimes.unit(group[0].line), group))
     }
 
-    fn claim(&mut self, variable: Virtual, change: i32) {
-        let loops = self.loops_that_mention(variable);
-        for range in self.lifetimes.variables[variable].ranges.iter().filter(|_| !loops.is_empty()) {
-            if !self.is_idle(&loops, range.start) {
-                self.claims[self.class(variable)][range.start as usize..range.end as usize]
-                    .iter_mut()
-                    .for_each(|claims| *claims += change);
-            }
-        }
-    }
-
-    /// Sets aside room for the lines that cannot do without a register.
-    fn reserve(&mut self, variable: Virtual) {
-        for (lines, mentions) in self.units(variable) {
-            if mentions.iter().any(Mention::needs_register) {
-                self.occupy(variable, &lines);
-            }
-        }
-    }
-
-    /// `life` is the variable's ranges in the block.
-    fn step(
-        &self,
-        variable: Virtual,
-        life: &[Range<Point>],
-        lines: Range<u32>,
-        mentions: &[Mention],
-        is_idle: bool,
-    ) -> Option<Step> {
-        let first = within(life, &lines).next()?.start;
-        let weight = SCALE * self.weight(first);
-        let (room, claims) = (&self.room[self.class(variable)], &self.claims[self.class(variable)]);
-        let points = || within(life, &lines).flatten().map(|point| point as usize);
-        let is_full = || points().any(|point| room[point] <= 0);
-        let (cell_cost, register_cost) = match mentions {
-            _ if mentions.iter().any(Mention::needs_register) => (FORBIDDEN, 0),
-            [only] if self.copies_from_home(variable, only.line) && !is_full() => {
-                (0, weight * Cost::from(MOVE_COST))
-            }
-            _ => {
-                let rent = if is_idle && points().any(|point| room[point] <= claims[point]) {
-                    2 * weight
-                } else {
-                    1
-                };
-                (
-                    weight * mentions.iter().map(Mention::gain).sum::<Cost>(),
-                    if is_full() { FORBIDDEN } else { rent },
-                )
-            }
-        };
-        let writes = mentions.iter().any(|mention| mention.role != Role::Read);
-        Some(Step { cell_cost, register_cost, is_fresh: first > 2 * lines.start, writes, lines })
-    }
-
     fn line(&self, line: u32) -> (BlockId, usize) {
         let block = self.lifetimes.line_blocks[line as usize];
         (block, (line - self.lifetimes.block_lines[block].start) as usize)
-    }
-
-    fn copies_from_home(&self, variable: Virtual, line: u32) -> bool {
-        let (block, index) = self.line(line);
-        let home = self.procedure.variables[variable].home.map(Reg::Spilled);
-        matches!(self.procedure.blocks[block].lines[index].action, Action::Copy { from, .. } if Some(from) == home)
-    }
-
-    fn passages(&mut self, variable: Virtual) -> (Vec<Passage>, usize) {
-        let lifetimes = self.lifetimes;
-        let loops = self.loops_that_mention(variable);
-        let mut units = self.units(variable).peekable();
-        let mut numbers: FxHashMap<Junction, usize> = FxHashMap::default();
-        let mut passages = Vec::new();
-        let same_block =
-            |a: &Range<Point>, b: &Range<Point>| lifetimes.block_at(a.start) == lifetimes.block_at(b.start);
-        for ranges in lifetimes.variables[variable].ranges.chunk_by(same_block) {
-            let (start, end) = (ranges[0].start, ranges[ranges.len() - 1].end);
-            let block = lifetimes.block_at(start);
-            let lines = lifetimes.block_lines[block].clone();
-            let is_idle = self.is_idle(&loops, start);
-            let mut steps = SmallVec::new();
-            let mut add = |lines: Range<u32>, mentions: &[Mention]| {
-                if !lines.is_empty() {
-                    steps.extend(self.step(variable, ranges, lines, mentions, is_idle));
-                }
-            };
-            let mut next = lines.start;
-            while let Some((unit, mentions)) = units.next_if(|(unit, _)| unit.start < lines.end) {
-                add(next..unit.start, &[]);
-                next = unit.end;
-                add(unit, mentions);
-            }
-            // Nothing can follow the block's last unit, so there must be a chance to move before it.
-            let last_unit = lifetimes.unit(lines.end - 1).start.max(next);
-            add(next..last_unit, &[]);
-            add(last_unit..lines.end, &[]);
-            let mut junction = |is_alive: bool, junction: Junction| {
-                let count = numbers.len();
-                is_alive.then(|| *numbers.entry(self.junctions.leader(junction)).or_insert(count))
-            };
-            let entry = junction(start == 2 * lines.start, Junction::before(block));
-            let exit = junction(end == 2 * lines.end, Junction::after(block));
-            // A move on an edge that has nothing else to do is likely to bring a jump with it.
-            let jump_cost = if lines.len() == 1 && self.procedure.blocks[block].is_plain_jump {
-                MOVE_COST / 2
-            } else {
-                0
-            };
-            passages.push(Passage {
-                steps,
-                move_cost: SCALE * self.weight(start) * Cost::from(MOVE_COST + jump_cost),
-                entry,
-                exit,
-            });
-        }
-        (passages, numbers.len())
     }
 
     fn place(&mut self, variable: Virtual) {
@@ -445,19 +274,4 @@ fn within(life: &[Range<Point>], lines: &Range<u32>) -> impl Iterator<Item = Ran
     later
         .take_while(move |range| range.start < end)
         .map(move |range| range.start.max(start)..range.end.min(end))
-}
-
-impl Mention {
-    pub fn needs_register(&self) -> bool {
-        matches!(self.need, Need::OneOf(_))
-    }
-
-    /// What is saved by having the value in a register here.
-    pub fn gain(&self) -> Cost {
-        match (self.need, self.role) {
-            (Need::Either(cost), _) => cost.into(),
-            (Need::OneOf(_), Role::Modify) => 2 * Cost::from(MOVE_COST),
-            (Need::OneOf(_), _) => MOVE_COST.into(),
-        }
-    }
 }
