@@ -81,11 +81,9 @@ impl<'a> Inliner<'a> {
                     body.size.saturating_sub(caller[call].args.len() + usize::from(self.goal == Goal::Speed));
                 let is_hot =
                     self.goal == Goal::Speed && (loops.depth(block) > 0 || self.is_busy[caller.symbol]);
-                // A procedure that is passed by name can then be called directly, and inlined in its turn.
-                let is_procedure = |&arg: &Value| {
-                    caller.as_symbol(arg).is_some_and(|name| self.graph.nodes[name].function.is_some())
-                };
-                let is_driver = body.has_loop && caller[call].args[1..].iter().any(is_procedure);
+                // A loop gains most from knowing its array's length, or the procedure that it calls.
+                let is_driver = body.has_loop
+                    && caller[call].args[1..].iter().any(|&arg| caller.as_symbol(arg).is_some());
                 let largest = if is_driver { 2 * LARGEST_IN_LOOP } else { LARGEST_IN_LOOP };
                 let is_worth_growing = is_hot && growth <= room && body.size <= largest;
                 // A callee's variables would take room in every frame of a recursion.
