@@ -190,6 +190,7 @@ impl Emitter<'_, '_> {
             }
             Inst::Return(_) => self.push(Opcode::Rts, [Field::Register(Register::PC)]),
             Inst::End => {}
+            Inst::EnterCode(label) => self.push(Opcode::Br, [Field::Relative(Expression::symbol(label))]),
             Inst::Code(block) => {
                 self.code(block);
                 self.jump(to(0), next);

@@ -107,6 +107,8 @@ pub enum Inst {
     End,
     /// The machine code that ends a block of the IR.
     Code(BlockId),
+    /// A jump to a label inside such code.
+    EnterCode(SymbolId),
 }
 
 pub fn number(value: i32) -> Expression {
@@ -306,7 +308,7 @@ impl Instruction for Inst {
                 each(register, Role::Modify, Need::OneOf(GENERAL))
             }
             Inst::Return(results) => visit_fixed(*results, Role::Read, each),
-            Inst::Jump | Inst::Branch(_) | Inst::End | Inst::Code(_) => {}
+            Inst::Jump | Inst::Branch(_) | Inst::End | Inst::Code(_) | Inst::EnterCode(_) => {}
         }
     }
 

@@ -57,7 +57,6 @@ fn procedure(
     allocate::allocate(&mut procedure);
     common::tidy_copies(&mut procedure, unit.goal);
     improve::before_frame(&mut procedure, unit);
-    let clobbers = clobbers(&mut procedure);
     let frame = frame::lay_out(&mut procedure, names.label_frame).ok_or_else(|| {
         let error =
             Diagnostic::error(function.span, "this procedure's local variables do not fit in the machine");
@@ -65,6 +64,7 @@ fn procedure(
     })?;
     let unchecked_bytes = stack_check::insert(&mut procedure, unit, function, frame.deepest);
     improve::after_frame(&mut procedure, unit);
+    let clobbers = clobbers(&mut procedure);
     if unit.goal != Goal::Plain && unit.module.symbols[function.symbol].linkage != Linkage::Replaceable {
         unit.set_summary(data::symbol(function.symbol), Summary { clobbers, unchecked_bytes });
     }

@@ -190,8 +190,11 @@ impl Frame {
             }
         }
         for step in steps.iter_mut().flatten() {
-            let needs_all = matches!(&step.inst, Inst::Code(_))
-                || matches!(&step.inst, Inst::Op(op) if op.operands.first() == Some(&SP.into()));
+            let needs_all = match &step.inst {
+                Inst::Code(_) | Inst::EnterCode(_) => true,
+                Inst::Op(op) => op.operands.first() == Some(&SP.into()),
+                _ => false,
+            };
             let needs = step.inst.operands_mut().iter().map(|&operand| frame.need(operand));
             step.need = needs.fold(if needs_all { frame.whole } else { 0 }, Depth::max);
         }

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use rtl2x_backend::improve::live_out;
 use rtl2x_backend::machine::{Action, Cell, CellId, Class, Procedure, Reg, RegisterSet};
 
-use crate::inst::{FLOATING, Inst, SPARE_ACCUMULATORS};
+use crate::inst::{GENERAL, Inst, SPARE_ACCUMULATORS};
 
 pub fn use_spares(procedure: &mut Procedure<Inst>) {
     let mut cells: Vec<CellId> = procedure
@@ -25,7 +25,7 @@ pub fn use_spares(procedure: &mut Procedure<Inst>) {
                     cells.retain(|&cell| cell != to && cell != from)
                 }
                 // A callee that uses any accumulator may use these too.
-                _ if line.action.clobbers() & FLOATING != RegisterSet::EMPTY => {
+                _ if line.action.clobbers() - GENERAL != RegisterSet::EMPTY => {
                     cells.retain(|&cell| !live.has(Reg::Spilled(cell)))
                 }
                 _ => {}

@@ -4,10 +4,12 @@
 use rtl2x_backend::assembly::Expression;
 use rtl2x_backend::improve::live_out;
 use rtl2x_backend::machine::{Action, BlockId, Line, MOVE_COST, Procedure, Reg};
-use rtl2x_pdp11_isa::{Format, Opcode};
+use rtl2x_pdp11_isa::Opcode;
 use rustc_hash::FxHashMap;
 
-use crate::inst::{GENERAL, Inst, Op, Operand, Place, number, set_of};
+use super::as_op;
+use super::short_forms::has_short_form;
+use crate::inst::{GENERAL, Inst, Op, Operand, Place, SP, number, set_of};
 
 pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
     let mut loops: Vec<(BlockId, Vec<BlockId>)> = Vec::new();
@@ -63,7 +65,7 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
 }
 
 fn ends_in_count(lines: &[Line<Inst>]) -> bool {
-    let step = lines.iter().nth_back(2).and_then(super::as_op);
+    let step = lines.iter().nth_back(2).and_then(as_op);
     step.is_some_and(|op| op.opcode == Opcode::Add && op.operands[0].as_number().is_some())
 }
 
@@ -92,11 +94,13 @@ fn install(
 /// The immediates and fixed addresses that would each take a word of their own.
 fn each_constant(line: &mut Line<Inst>, mut each: impl FnMut(Expression, &mut Operand)) {
     let operands = match &mut line.action {
+        // The frame's layout has yet to read how far the stack pointer moves.
         Action::Machine(Inst::Op(op))
-            if op.opcode.format() != Format::Trap && !super::short_forms::has_short_form(op) =>
+            if op.opcode == Opcode::Trap || op.operands.last() == Some(&SP.into()) =>
         {
-            &mut op.operands[..]
+            return;
         }
+        Action::Machine(Inst::Op(op)) if !has_short_form(op) => &mut op.operands[..],
         Action::Machine(Inst::Wide { source, .. }) => std::slice::from_mut(source),
         _ => return,
     };

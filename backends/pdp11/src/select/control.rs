@@ -30,7 +30,8 @@ impl Selector<'_, '_> {
             Terminator::Goto { label, checked } => {
                 let (routine, reads) =
                     (self.unit.runtime(convention::goto_routine(checked)), self.give(label));
-                self.leave(Callee::Helper(routine), reads);
+                let (writes, clobbers) = (RegisterSet::EMPTY, RegisterSet::EMPTY);
+                self.push(Inst::Leave(Call { callee: Callee::Helper(routine), reads, writes, clobbers }));
             }
             Terminator::Fail(fault) => {
                 self.emit(Opcode::Trap, &[immediate(fault.number().into())]);
@@ -49,7 +50,7 @@ impl Selector<'_, '_> {
             Terminator::EnterCode { block, label } => {
                 let name =
                     *self.names.inner_labels.entry((block, label)).or_insert_with(|| self.unit.temporary());
-                self.leave(Callee::Helper(name), RegisterSet::EMPTY);
+                self.push(Inst::EnterCode(name));
             }
             Terminator::Unreachable => self.push(Inst::End),
         }
@@ -60,15 +61,6 @@ impl Selector<'_, '_> {
             }
             self.push(Inst::Jump);
         }
-    }
-
-    fn leave(&mut self, callee: Callee, reads: RegisterSet) {
-        self.push(Inst::Leave(Call {
-            callee,
-            reads,
-            writes: RegisterSet::EMPTY,
-            clobbers: RegisterSet::EMPTY,
-        }));
     }
 
     /// Puts a value where a result goes.
