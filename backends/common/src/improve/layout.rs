@@ -38,31 +38,37 @@ pub fn skip_empty_blocks<I>(procedure: &mut Procedure<I>) {
             leads_to[id] = end_of(&leads_to, target);
         }
     }
-    let mut is_reached = index_vec![false; leads_to.len()];
+    for &id in &procedure.order {
+        procedure.blocks[id]
+            .successors
+            .iter_mut()
+            .for_each(|successor| successor.block = end_of(&leads_to, successor.block));
+    }
+    drop_unreached(procedure);
+}
+
+fn drop_unreached<I>(procedure: &mut Procedure<I>) {
+    let mut is_reached = index_vec![false; procedure.blocks.len()];
     let mut work = procedure.roots.clone();
     while let Some(id) = work.pop() {
         if !std::mem::replace(&mut is_reached[id], true) {
-            for successor in &mut procedure.blocks[id].successors {
-                successor.block = end_of(&leads_to, successor.block);
-                work.push(successor.block);
-            }
+            work.extend(procedure.blocks[id].successors.iter().map(|successor| successor.block));
         }
     }
     procedure.order.retain(|&block| is_reached[block]);
 }
 
-/// Puts a copy of a small block in place of a jump to it that the layout has left.
-pub fn duplicate_small_blocks<I: Instruction>(
+/// Puts a copy of a block in place of a jump to it. `is_worth` takes the block that jumps, its
+/// target, and whether that comes next in the order.
+pub fn duplicate_blocks<I: Instruction>(
     procedure: &mut Procedure<I>,
-    is_small: impl Fn(&Block<I>, &Block<I>) -> bool,
+    is_worth: impl Fn(&Block<I>, &Block<I>, bool) -> bool,
 ) {
     for place in 0..procedure.order.len() {
         let id = procedure.order[place];
         let Some(target) = jump_target(&procedure.blocks[id]) else { continue };
-        if target != id
-            && procedure.order.get(place + 1) != Some(&target)
-            && is_small(&procedure.blocks[id], &procedure.blocks[target])
-        {
+        let is_next = procedure.order.get(place + 1) == Some(&target);
+        if target != id && is_worth(&procedure.blocks[id], &procedure.blocks[target], is_next) {
             let copy = procedure.blocks[target].clone();
             let block = &mut procedure.blocks[id];
             block.lines.pop();
@@ -71,7 +77,7 @@ pub fn duplicate_small_blocks<I: Instruction>(
             block.is_plain_jump = copy.is_plain_jump;
         }
     }
-    skip_empty_blocks(procedure);
+    drop_unreached(procedure);
 }
 
 pub fn lay_out<I>(procedure: &mut Procedure<I>, goal: Goal) {

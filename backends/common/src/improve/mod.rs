@@ -6,6 +6,6 @@ mod liveness;
 mod tails;
 
 pub use copies::tidy_copies;
-pub use layout::{duplicate_small_blocks, lay_out, skip_empty_blocks};
+pub use layout::{duplicate_blocks, lay_out, skip_empty_blocks};
 pub use liveness::{Live, live_out};
 pub use tails::share_tails;

@@ -55,8 +55,8 @@ struct Layout {
 struct Planner<'a> {
     procedure: &'a Procedure<Inst>,
     frame: &'a Frame,
-    steps: IndexVec<BlockId, Vec<Step>>,
-    live_in: IndexVec<BlockId, Live>,
+    steps: &'a IndexVec<BlockId, Vec<Step>>,
+    live_in: &'a IndexVec<BlockId, Live>,
     has_slots: bool,
 }
 
@@ -78,23 +78,42 @@ pub fn lay_out(procedure: &mut Procedure<Inst>, label_frame: Option<CellId>) -> 
         }
         steps[block].reverse();
     }
-    let mut frame = Frame::of(procedure, &mut steps, label_frame)?;
-    steps.iter_mut().for_each(|steps| order_for_stacking(steps));
     let has_slots =
         procedure.roots.len() > 1 || procedure.cells.iter().any(|cell| matches!(cell, Cell::Slot(_)));
     let is_long = steps.iter().map(Vec::len).sum::<usize>() > MOST_LINES_TO_TRY;
-    let policies = if has_slots || is_long || frame.whole == 0 {
-        &[Policy::Eager][..]
-    } else {
-        &[Policy::Tight, Policy::Lazy, Policy::Eager]
-    };
-    let planner = Planner { procedure, frame: &frame, steps, live_in, has_slots };
-    let best = policies.iter().map(|&policy| planner.follow(policy)).min_by_key(|layout| layout.cost)?;
+    // The cell on top needs no index word. A label frame must be there.
+    let busiest = label_frame.or_else(|| busiest_cell(procedure, &mut steps));
+    let mut attempts = vec![(busiest, &[Policy::Eager][..])];
+    if busiest.is_some() && !has_slots && !is_long {
+        attempts = vec![(None, &[Policy::Tight, Policy::Lazy, Policy::Eager]), (busiest, &[Policy::Lazy])];
+    }
+    let mut results = Vec::new();
+    for (on_top, policies) in attempts {
+        let frame = Frame::of(procedure, &mut steps, on_top)?;
+        steps.iter_mut().for_each(|steps| order_for_stacking(steps));
+        let planner = Planner { procedure, frame: &frame, steps: &steps, live_in: &live_in, has_slots };
+        let best = policies.iter().map(|&policy| planner.follow(policy)).min_by_key(|layout| layout.cost)?;
+        results.push((frame, best));
+    }
+    let (mut frame, best) = results.into_iter().min_by_key(|(_, layout)| layout.cost)?;
     for (&block, lines) in procedure.order.iter().zip(best.lines) {
         procedure.blocks[block].lines = lines;
     }
     frame.deepest = best.deepest as u32;
     Some(frame)
+}
+
+fn busiest_cell(procedure: &Procedure<Inst>, steps: &mut IndexVec<BlockId, Vec<Step>>) -> Option<CellId> {
+    let mut weights: IndexVec<CellId, u64> = index_vec![0; procedure.cells.len()];
+    for &block in &procedure.order {
+        for &mut operand in steps[block].iter_mut().flat_map(|step| step.inst.operands_mut()) {
+            cell_of(operand)
+                .inspect(|&(cell, _)| weights[cell] += u64::from(procedure.blocks[block].weight.0));
+        }
+    }
+    let is_in_frame =
+        |&cell: &CellId| weights[cell] > 0 && !matches!(procedure.cells[cell], Cell::Argument(_));
+    weights.indices().filter(is_in_frame).max_by_key(|&cell| weights[cell])
 }
 
 fn instructions(action: Action<Inst>) -> impl DoubleEndedIterator<Item = Inst> {
@@ -163,11 +182,11 @@ fn bytes_of(cell: Cell) -> Depth {
 }
 
 impl Frame {
-    /// Cells lie in the order of their first use, and the label frame last, at the stack pointer.
+    /// Cells lie in the order of their first use, except for one that is to be on top.
     fn of(
         procedure: &Procedure<Inst>,
         steps: &mut IndexVec<BlockId, Vec<Step>>,
-        label_frame: Option<CellId>,
+        on_top: Option<CellId>,
     ) -> Option<Frame> {
         let mut cells = Vec::new();
         for &block in &procedure.order {
@@ -176,9 +195,9 @@ impl Frame {
         }
         cells
             .extend(procedure.cells.indices().filter(|&cell| matches!(procedure.cells[cell], Cell::Slot(_))));
-        cells.retain(|&cell| Some(cell) != label_frame);
+        cells.retain(|&cell| Some(cell) != on_top);
         let mut frame = Frame { depths: index_vec![0; procedure.cells.len()], whole: 0, deepest: 0 };
-        for cell in cells.into_iter().chain(label_frame) {
+        for cell in cells.into_iter().chain(on_top) {
             match procedure.cells[cell] {
                 Cell::Argument(at) => frame.depths[cell] = -2 - Depth::from(at),
                 other if frame.depths[cell] == 0 => {

@@ -7,7 +7,7 @@ mod loops;
 mod short_forms;
 mod stepping;
 
-use rtl2x_backend::improve::{duplicate_small_blocks, lay_out, share_tails, skip_empty_blocks};
+use rtl2x_backend::improve::{duplicate_blocks, lay_out, share_tails, skip_empty_blocks};
 use rtl2x_backend::machine::{Action, Block, Line, Procedure};
 use rtl2x_ir::Goal;
 
@@ -25,6 +25,10 @@ pub fn before_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
     }
     if unit.goal == Goal::Speed {
         constants::keep_in_registers(procedure);
+        // A way out that is shared would need the deepest frame on every path to it.
+        duplicate_blocks(procedure, |from, block, _| {
+            block.successors.is_empty() && is_worth_copying(from, block, unit.goal)
+        });
     }
 }
 
@@ -38,7 +42,9 @@ pub fn after_frame(procedure: &mut Procedure<Inst>, unit: &Unit) {
     }
     lay_out(procedure, unit.goal);
     if unit.goal != Goal::Plain {
-        duplicate_small_blocks(procedure, |from, block| is_worth_copying(from, block, unit.goal));
+        duplicate_blocks(procedure, |from, block, is_next| {
+            !is_next && is_worth_copying(from, block, unit.goal)
+        });
         flags::reuse_flags(procedure, unit.goal);
         if unit.cpu.has_multiply() {
             loops::use_sob(procedure);
