@@ -44,6 +44,12 @@ fn scaled(value: f64, places: usize) -> (String, i32) {
     if digits.starts_with("10") { (format!("{:.places$}", 1.0), exponent + 1) } else { (digits, exponent) }
 }
 
+fn unrounded(value: f64) -> String {
+    let exact = format!("{value:.200e}");
+    let (digits, exponent) = exact.split_once('e').unwrap();
+    format!("{}E{exponent}", &digits[..digits.find('.').unwrap() + 7])
+}
+
 fn any_real(rng: &mut Rng) -> Real {
     let exponent = [rng.i32(-4..260), rng.i32(110..155)][rng.usize(..2)];
     let by_a_power = Real::from_f64(10f64.powi(rng.i32(-38..39))).unwrap().bits() + rng.u32(..5) - 2;
@@ -56,11 +62,7 @@ pub fn writing_reals(cpu: Cpu, rng: &mut Rng) {
     let mut cases = Vec::new();
     for real in reals {
         let (value, words) = (real.to_f64(), words(real));
-        let (digits, exponent) = scaled(value, 6);
-        cases.push((
-            format!("W{words}"),
-            format!("{}{digits}E{exponent}", if value < 0.0 { "-" } else { "" }),
-        ));
+        cases.push((format!("W{words}"), unrounded(value)));
         let (whole, places) =
             (rng.usize(1..12), if rng.u8(..16) == 0 { rng.usize(..170) } else { rng.usize(..9) });
         cases.push((format!("X{words} {whole} {places}"), fixed(value, whole, places)));
