@@ -122,6 +122,10 @@ pub struct Body<'a> {
 pub struct Local<'a> {
     pub name: Name<'a>,
     pub mode: Mode<'a>,
+    /// Whether a reference to it is made, or a code sequence names it.
+    pub is_addressed: bool,
+    /// The first local to be declared after its block has ended.
+    pub scope_end: LocalId,
 }
 
 pub struct Statement<'a> {

@@ -222,7 +222,12 @@ fn check_operand(opcode: Opcode, field: Field, operand: &Operand, span: Span) ->
             Err(Diagnostic::error(span, "a register has no address to jump to")
                 .help(format!("to go to the address that it holds, write ({register})")))
         }
-        (Field::Branch | Field::Loop, Operand::Relative(_)) => Ok(()),
+        (Field::Register(_), Operand::Register(_)) | (Field::Branch | Field::Loop, Operand::Relative(_)) => {
+            Ok(())
+        }
+        (Field::Register(_), _) => {
+            Err(Diagnostic::error(span, "expected a register here").help("move the variable to one first"))
+        }
         (Field::Number(8), Operand::Immediate(_)) if is_address => Ok(()),
         (Field::Number(_), _) if is_address => Err(Diagnostic::error(span, "a number is needed here")),
         _ => match field.encode(&operand.map(|value| value.offset as u16), 0) {

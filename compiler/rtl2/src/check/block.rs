@@ -10,7 +10,7 @@ use crate::layout::Shape;
 use crate::limits;
 use crate::mode::{INT, Mode};
 use crate::program::{Action, Body, BrickId, Expression, Head, LabelId, Local, LocalId, Statement};
-use crate::syntax::{self, CodeItem, Declaration, Name, StatementKind, Type};
+use crate::syntax::{self, CodeItem, Declaration, Name, StatementKind, Type, TypeKind};
 
 pub struct Procedure<'a> {
     pub result: Mode<'a>,
@@ -50,7 +50,7 @@ impl<'a> Checker<'a, '_> {
         }
         self.procedure.facts.iter_mut().for_each(|facts| facts.is_reached = true);
         let mut statements = Vec::new();
-        self.block_body(syntax.body, types, &mut statements);
+        self.block_body(syntax.body, LocalId::new(0), types, &mut statements);
         self.require_exit(name, syntax);
         let Procedure { locals, labels, .. } =
             std::mem::replace(&mut self.procedure, Procedure::new(Mode::Nothing));
@@ -67,8 +67,15 @@ impl<'a> Checker<'a, '_> {
             let message =
                 format!("`{}` gives a result, so its last statement must be `RETURN` or `GOTO`", name.text);
             let error = Diagnostic::error(syntax.end, message).label(result.span, "the result's mode");
-            self.report
-                .add(error.help("put `RETURN (...)` straight before `ENDPROC`, outside any `IF` or loop"));
+            self.report.add(error.help(match last {
+                Some(StatementKind::If(_, [.., last])) if matches!(last.kind, StatementKind::Return(_)) => {
+                    "this holds even if every branch returns: move what follows `ELSE` to after the `END`"
+                }
+                Some(StatementKind::Code(_)) => {
+                    "let the code put the result in a variable, and write `RETURN (...)` after `*RTL`"
+                }
+                _ => "put `RETURN (...)` straight before `ENDPROC`, outside any `IF`, loop or block",
+            }));
         }
     }
 
@@ -80,6 +87,7 @@ impl<'a> Checker<'a, '_> {
         checked: &mut Vec<Statement<'a>>,
     ) -> Option<LocalId> {
         self.names.open_block();
+        let first = self.procedure.locals.next_idx();
         let control = control.map(|name| {
             let id = self.declare_local(name);
             self.procedure.locals[id].mode = Mode::Plain(INT);
@@ -87,19 +95,21 @@ impl<'a> Checker<'a, '_> {
                 Facts { is_control: true, is_reached: true, ..self.procedure.facts[id] };
             id
         });
-        self.block_body(syntax, Vec::new(), checked);
+        self.block_body(syntax, first, Vec::new(), checked);
         control
     }
 
-    /// Checks and closes the open block, in which some locals may already wait for their modes.
+    /// Checks and closes the open block. Its locals start at `first`, and some may wait for their modes.
     fn block_body(
         &mut self,
         syntax: &[syntax::Statement<'a>],
+        first: LocalId,
         mut types: Vec<(&'a Type<'a>, Vec<LocalId>)>,
         checked: &mut Vec<Statement<'a>>,
     ) {
         let parameters = types.len();
         self.declare_ahead(syntax, self.depth, &mut types);
+        let own = first..self.procedure.locals.next_idx();
         for (number, (ty, locals)) in types.into_iter().enumerate() {
             let mode =
                 self.simple_mode(ty, if number < parameters { Holder::Parameter } else { Holder::Local });
@@ -113,6 +123,8 @@ impl<'a> Checker<'a, '_> {
         }
         self.sequence(rest, checked);
         self.names.close_block();
+        let scope_end = self.procedure.locals.next_idx();
+        self.procedure.locals[own].iter_mut().for_each(|local| local.scope_end = scope_end);
     }
 
     /// A name is in scope throughout its block, and `IF` and `WHILE` make no block of their own.
@@ -129,7 +141,14 @@ impl<'a> Checker<'a, '_> {
             match statement.kind {
                 StatementKind::Label(name) => self.declare_label(name),
                 StatementKind::Declaration(Declaration { ty, groups }) => {
-                    self.declare_locals(ty, groups.iter().flat_map(|group| group.names), types);
+                    let names = groups.iter().flat_map(|group| group.names);
+                    // With its keyword misspelt, `GOTO L` looks as much like a declaration as `INT I`.
+                    if matches!(ty.kind, TypeKind::Record(_)) && !self.is_record(ty) {
+                        self.simple_mode(ty, Holder::Local);
+                        names.for_each(|&name| self.declare(name, Meaning::Ambiguous));
+                    } else {
+                        self.declare_locals(ty, names, types);
+                    }
                 }
                 StatementKind::If(arms, otherwise) => {
                     for sequence in arms.iter().map(|&(_, sequence)| sequence).chain([otherwise]) {
@@ -164,7 +183,13 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn declare_local(&mut self, name: Name<'a>) -> LocalId {
-        let id = self.procedure.locals.push(Local { name, mode: Mode::Unknown });
+        let id = self.procedure.locals.next_idx();
+        self.procedure.locals.push(Local {
+            name,
+            mode: Mode::Unknown,
+            is_addressed: false,
+            scope_end: id + 1,
+        });
         self.procedure.facts.push(Facts { level: self.names.level(), is_control: false, is_reached: false });
         self.declare(name, Meaning::Local(id));
         id
@@ -183,7 +208,7 @@ impl<'a> Checker<'a, '_> {
                 })
                 .collect();
             let Some(&(first, span)) = locals.first() else { continue };
-            let Local { name, mode } = self.procedure.locals[first];
+            let Local { name, mode, .. } = self.procedure.locals[first];
             match group.value {
                 // The fault may be that this is an array, with a list that no expression could be.
                 Some(_) if mode == Mode::Unknown => {}

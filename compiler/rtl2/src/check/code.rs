@@ -64,7 +64,10 @@ impl<'a> Checker<'a, '_> {
             return None;
         }
         Some(match self.look_up(name)? {
-            Meaning::Local(id) => CodeItem::Local(id),
+            Meaning::Local(id) => {
+                self.procedure.locals[id].is_addressed = true;
+                CodeItem::Local(id)
+            }
             Meaning::Label(id) => CodeItem::Label(id),
             Meaning::Record(id) => CodeItem::Distance(self.program.records[id].bytes),
             Meaning::Brick(id) => {

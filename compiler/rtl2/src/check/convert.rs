@@ -96,7 +96,7 @@ impl<'a> Checker<'a, '_> {
             return Expression::faulty(expression.span);
         }
         let expression = self.adapt(expression, wanted);
-        self.require_addressable(&expression);
+        self.take_addresses(&expression);
         expression
     }
 

@@ -30,7 +30,10 @@ impl<'a> Checker<'a, '_> {
     fn named(&mut self, Designator { name, suffixes }: Designator<'a>) -> Option<Expression<'a>> {
         let (head, mode) = match self.look_up(name)? {
             Meaning::Local(id) => (Head::Local(id), self.reference_to(self.procedure.locals[id].mode)),
-            Meaning::Variable(id) => (Head::Variable(id), self.program.variables[id].field.mode),
+            Meaning::Variable(id) => {
+                self.watch_task_brick(id, name);
+                (Head::Variable(id), self.program.variables[id].field.mode)
+            }
             Meaning::Label(id) => (Head::Label(id), Mode::Label),
             Meaning::Brick(id) => match (&self.program.bricks[id].kind, suffixes) {
                 (&BrickKind::Procedure(mode), [Suffix::List(..), ..]) => {

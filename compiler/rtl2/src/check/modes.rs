@@ -38,7 +38,7 @@ impl<'a> Checker<'a, '_> {
         Mode::Unknown
     }
 
-    fn is_record(&self, ty: &Type) -> bool {
+    pub(super) fn is_record(&self, ty: &Type) -> bool {
         matches!(ty.kind, TypeKind::Record(name) if matches!(self.names.get(name.text), Some((Meaning::Record(_), _))))
     }
 

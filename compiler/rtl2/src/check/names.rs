@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Checker;
 use crate::lexer::Symbol;
 use crate::mode::RecordId;
-use crate::program::{BrickId, LabelId, LocalId, VariableId};
+use crate::program::{BrickId, Home, LabelId, LocalId, VariableId};
 use crate::syntax::Name;
 
 /// The names that every system has (Appendices A and B), with the descriptions that give them.
@@ -29,6 +29,9 @@ const LIBRARY: [(&[&str], &str); 16] = [
     (&["NL"], "LET NL = 10;"),
 ];
 
+/// The library's data bricks, of which each task has a copy.
+const TASK_BRICKS: [&str; 3] = ["RRSIO", "RRSED", "RRERR"];
+
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Record(RecordId),
@@ -36,7 +39,7 @@ pub enum Meaning {
     Variable(VariableId),
     Local(LocalId),
     Label(LabelId),
-    /// It was declared twice, so either may be meant.
+    /// Its declaration is faulty or repeated, so there is no telling what is meant.
     Ambiguous,
 }
 
@@ -58,6 +61,8 @@ pub struct Names<'a> {
     /// They wait for the end of the procedure, which may show a better cause.
     undeclared: Vec<(Name<'a>, Diagnostic)>,
     reported: FxHashSet<&'a str>,
+    /// Those of `TASK_BRICKS` that have had their warning.
+    mistaken: FxHashSet<BrickId>,
 }
 
 impl<'a> Names<'a> {
@@ -93,7 +98,9 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn declare(&mut self, name: Name<'a>, meaning: Meaning) {
         let mut binding = Binding { meaning, span: name.span, level: self.names.level() };
         if let Some(&other) = self.names.visible.get(name.text).filter(|other| other.level == binding.level) {
-            self.declared_twice(name, other.span);
+            if ![meaning, other.meaning].iter().any(|meaning| matches!(meaning, Meaning::Ambiguous)) {
+                self.declared_twice(name, other.span);
+            }
             binding.meaning = Meaning::Ambiguous;
         }
         let hidden = self.names.visible.insert(name.text, binding);
@@ -151,7 +158,8 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn report_undeclared(&mut self) {
         let in_procedure = std::mem::take(&mut self.names.in_procedure);
         for (name, error) in std::mem::take(&mut self.names.undeclared) {
-            let Some(inner) = in_procedure.get(name.text) else {
+            let inner = in_procedure.get(name.text);
+            let Some(inner) = inner.filter(|inner| !matches!(inner.meaning, Meaning::Ambiguous)) else {
                 self.report.add(error);
                 continue;
             };
@@ -161,6 +169,26 @@ impl<'a> Checker<'a, '_> {
             };
             let error = Diagnostic::error(name.span, format!("`{}` is not in scope here", name.text));
             self.report.add(error.label(inner.span, "it is declared in this inner block").help(cure));
+        }
+    }
+
+    /// The appendices print the library's bricks without `SVC`, and one copied so is not the library's.
+    pub(super) fn watch_task_brick(&mut self, variable: VariableId, used: Name) {
+        let id = self.program.variables[variable].brick;
+        let brick = &self.program.bricks[id];
+        let name = brick.name.text;
+        let cure = match brick.home {
+            _ if brick.is_svc || !TASK_BRICKS.contains(&name) => return,
+            Home::Private => format!("write `SVC DATA {name}`"),
+            Home::Entry => {
+                format!("this brick gives only the first values: describe it as `SVC DATA {name}` too")
+            }
+            Home::Elsewhere => return,
+        };
+        if self.names.mistaken.insert(id) {
+            let message = format!("this is not the `{}` that the library uses", used.text);
+            let warning = Diagnostic::warning(used.span, message);
+            self.report.add(warning.label(brick.name.span, "this is not `SVC`").help(cure));
         }
     }
 

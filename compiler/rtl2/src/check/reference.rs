@@ -39,9 +39,10 @@ fn local_origins(reference: &Expression) -> Vec<Origin> {
 }
 
 impl<'a> Checker<'a, '_> {
-    /// A control variable could be assigned through its address.
-    pub(super) fn require_addressable(&mut self, value: &Expression<'a>) {
+    /// Notes the locals that a value refers to. A control variable could be assigned in that way.
+    pub(super) fn take_addresses(&mut self, value: &Expression<'a>) {
         for origin in local_origins(value) {
+            self.procedure.locals[origin.local].is_addressed |= origin.is_address;
             if self.procedure.facts[origin.local].is_control {
                 let message = "there can be no reference to the control variable of a `FOR`";
                 self.error_with_cure(origin.span, message, "copy it to another variable, and use that");

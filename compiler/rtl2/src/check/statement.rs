@@ -33,7 +33,7 @@ impl<'a> Checker<'a, '_> {
             StatementKind::Label(name) => Action::Label(self.literal_label(name)?),
             StatementKind::Declaration(declaration) => {
                 let first = declaration.groups[0].names[0];
-                if self.mode_of_local(first) != Some(Mode::Unknown) {
+                if self.mode_of_local(first).is_some_and(|mode| mode != Mode::Unknown) {
                     let cure = "move it there, or put `BLOCK` before it and `ENDBLOCK` after its last use";
                     let message = "a declaration must come before the first statement of its block";
                     self.error_with_cure(statement.span, message, cure);

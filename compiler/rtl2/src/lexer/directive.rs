@@ -10,6 +10,11 @@ impl<'a> Lexer<'a, '_> {
     pub(super) fn title(&mut self, start: usize) {
         let keyword = self.since(start);
         let text = self.remark(|character| character != ';');
+        if let Some((before, line)) = text.rsplit_once('\n').filter(|(_, line)| starts_module_item(line)) {
+            let line = self.since(self.at - line.trim_start().len());
+            let end = Span::new(start, keyword.end as usize + before.trim_end().len());
+            self.report.add(swallowed(line, end, "title"));
+        }
         self.items.push(Item { token: Token::Title(text), span: keyword });
     }
 
@@ -53,14 +58,9 @@ impl<'a> Lexer<'a, '_> {
                 self.take_while(|character| character != ';');
             }
             let starts_line = self.text[end.end as usize..at].contains('\n');
-            let symbol = self.items.get(count).and_then(Item::symbol);
-            if count > first
-                && starts_line
-                && matches!(symbol, Some(Symbol::Ent | Symbol::Ext | Symbol::Svc | Symbol::Data))
-            {
-                let warning =
-                    Diagnostic::warning(span, "this line is part of the `LET` definition before it");
-                self.report.add(warning.label(end, "is a `;` missing after this?"));
+            let is_data = self.items.get(count).and_then(Item::symbol) == Some(Symbol::Data);
+            if count > first && starts_line && (is_data || starts_module_item(&self.text[at..])) {
+                self.report.add(swallowed(span, end, "`LET` definition"));
             }
             end = span;
         }
@@ -128,4 +128,31 @@ impl<'a> Lexer<'a, '_> {
         }
         within
     }
+}
+
+/// Whether text begins as a module item does, and as no words of a title are likely to.
+fn starts_module_item(text: &str) -> bool {
+    use Symbol::{Data, Ent, Ext, Let, Mode, Option, Proc, Stack, Svc};
+    let (first, rest) = first_word(text);
+    let (second, rest) = first_word(rest);
+    match [first, second].map(|word| Symbol::spelt(&word.to_ascii_uppercase())) {
+        [Some(Ent | Ext | Svc), Some(Proc | Data | Stack)] => true,
+        [Some(Let), None] => rest.starts_with('='),
+        [Some(Mode | Proc), None] => !second.is_empty() && rest.starts_with('('),
+        [Some(Option), None] => second.is_empty() && rest.starts_with('('),
+        _ => false,
+    }
+}
+
+/// With the text after it, and without the layout around it.
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    let rest =
+        text.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || matches!(next, '_' | '$'));
+    (&text[..text.len() - rest.len()], rest.trim_start())
+}
+
+fn swallowed(line: Span, before: Span, what: &str) -> Diagnostic {
+    Diagnostic::warning(line, format!("this line is part of the {what} before it"))
+        .label(before, "is a `;` missing after this?")
 }

@@ -174,6 +174,8 @@ impl<'a> Lexer<'a, '_> {
         let start = self.at;
         let Some(name) = self.name(context) else { return };
         match Symbol::spelt(name) {
+            // The parser will say that a keyword cannot be a name.
+            Some(keyword) if self.is_meant_as_name(keyword) => self.push(start, Token::Symbol(keyword)),
             Some(Symbol::Bin) => self.pattern(start, 2),
             Some(Symbol::Oct) => self.pattern(start, 8),
             Some(Symbol::Hex) => self.pattern(start, 16),
@@ -189,6 +191,22 @@ impl<'a> Lexer<'a, '_> {
                     self.push(start, Token::Name(name));
                 }
             },
+        }
+    }
+
+    /// Whether a keyword that starts a longer item stands where only a variable could.
+    fn is_meant_as_name(&self, keyword: Symbol) -> bool {
+        use Symbol::{Bin, Comma, Hex, Let, Oct, Option};
+        let next = || self.rest().trim_start_matches(is_layout);
+        match keyword {
+            Bin | Oct | Hex => next().starts_with([':', ',', ';', '(', ')']),
+            Let | Option => {
+                let last = self.items.last().and_then(Item::symbol);
+                next().starts_with([':', ',', ')'])
+                    || next().starts_with(';')
+                        && last.is_some_and(|last| last == Comma || last.is_plain_mode())
+            }
+            _ => false,
         }
     }
 
@@ -210,6 +228,8 @@ impl<'a> Lexer<'a, '_> {
             '<' if self.eat("=") => Symbol::LessOrEqual,
             '>' if self.eat("=") => Symbol::GreaterOrEqual,
             '<' if self.eat(">") => self.foreign(start, Symbol::NotEqual),
+            '=' if self.eat("<") => self.foreign(start, Symbol::LessOrEqual),
+            '=' if self.eat(">") => self.foreign(start, Symbol::GreaterOrEqual),
             '!' if self.eat("=") => self.foreign(start, Symbol::NotEqual),
             '=' if self.eat("=") => self.foreign(start, Symbol::Equal),
             ';' if self.eat("=") => self.foreign(start, Symbol::Becomes),

@@ -104,6 +104,10 @@ impl Symbol {
         self.spelling().starts_with(|first: char| first.is_ascii_alphabetic())
     }
 
+    pub fn is_plain_mode(self) -> bool {
+        matches!(self, Symbol::Byte | Symbol::Int | Symbol::Frac | Symbol::Real)
+    }
+
     /// The keyword that a name may be a slip for, or that another language spells so.
     pub fn resembling(name: &str) -> Option<Symbol> {
         Some(match name {

@@ -3,6 +3,7 @@
 use index_vec::IndexVec;
 use rtl2x_abi::{Addressing, Check, Checks};
 use rtl2x_ir::{BlockId, Builder, Edge, Function, Options, Signature, SlotId, Terminator, Type};
+use rustc_hash::FxHashMap;
 
 use super::storage::Classes;
 use super::symbols::Symbols;
@@ -42,11 +43,7 @@ pub fn lower<'p, 'a>(
     function.checks_stack = checks.has(Check::Stack);
 
     let mut builder = Builder::new(function, addressing);
-    let slots: IndexVec<LocalId, SlotId> = body
-        .locals
-        .iter()
-        .map(|local| builder.new_slot(local.name.text, local.mode.ty(addressing).bytes()))
-        .collect();
+    let slots = give_slots(body, &mut builder, addressing);
     for (parameter, &slot) in builder.function.parameters().to_vec().into_iter().zip(&slots) {
         builder.store_slot(slot, parameter);
     }
@@ -68,6 +65,24 @@ pub fn lower<'p, 'a>(
         lowering.builder.terminate(Terminator::Return(None));
     }
     lowering.builder.function
+}
+
+/// Blocks on one level share their storage (7.4.3). A program can tell that only by an address, and
+/// a variable without one keeps a slot of its own, so that no other holds it back from a register.
+fn give_slots(body: &Body, builder: &mut Builder, addressing: Addressing) -> IndexVec<LocalId, SlotId> {
+    let mut taken: Vec<(LocalId, Type, SlotId)> = Vec::new();
+    let mut free: FxHashMap<Type, Vec<SlotId>> = FxHashMap::default();
+    let slots = body.locals.iter_enumerated().map(|(id, local)| {
+        while let Some((_, ty, slot)) = taken.pop_if(|&mut (scope_end, ..)| scope_end <= id) {
+            free.entry(ty).or_default().push(slot);
+        }
+        let ty = local.mode.ty(addressing);
+        let shared = free.get_mut(&ty).filter(|_| local.is_addressed).and_then(Vec::pop);
+        let slot = shared.unwrap_or_else(|| builder.new_slot(local.name.text, ty.bytes()));
+        taken.extend(local.is_addressed.then_some((local.scope_end, ty, slot)));
+        slot
+    });
+    slots.collect()
 }
 
 impl<'a> Lowering<'_, '_, 'a> {

@@ -22,10 +22,7 @@ pub(super) fn error(
         Diagnostic::error(item.span, format!("expected {wanted}, but found {}", describe(source, item)))
     };
     let error = match (repair, before.last()) {
-        (Some(Repair::KeywordAsName(at, keyword)), _) => {
-            let message = format!("`{}` is a keyword, so it cannot be a name", keyword.spelling());
-            return Diagnostic::error(items[at].span, message).help("choose another name");
-        }
+        (Some(Repair::KeywordAsName(at, keyword)), _) => return keyword_as_name(items[at].span, keyword),
         (Some(Repair::Insert(_, Symbol::Plus)), _) => mismatch(found, "an operator"),
         (Some(Repair::Insert(_, symbol)), Some(&last)) if !closes_sequence(symbol) => {
             let message = format!("expected {} after {}", quoted(symbol), describe(source, last));
@@ -43,77 +40,24 @@ pub(super) fn error(
         Some(Repair::Insert(_, symbol) | Repair::Replace(_, symbol)) => closes(symbol),
         _ => found.symbol().is_some_and(closes_sequence) || is_end(found),
     };
-    match innermost_open(before) {
-        Some((opener, _)) if concerns_closing && opener.span != error.span => {
-            error.label(opener.span, "this is still open")
-        }
+    let opener = innermost_open(before).filter(|&(at, _)| concerns_closing && before[at].span != error.span);
+    let Some((at, closer)) = opener else { return error };
+    let error = error.label(before[at].span, "this is still open");
+    let is_else_if = |pair: &&[Item]| {
+        [pair[0].symbol(), pair[1].symbol()] == [Some(Symbol::Else), Some(Symbol::If)]
+            && source.line(pair[0].span.start) == source.line(pair[1].span.start)
+    };
+    match before[at..].windows(2).find(is_else_if) {
+        Some(pair) if closer == Symbol::End => error
+            .label(pair[0].span.to(pair[1].span), "this `IF` takes an `END` of its own")
+            .help("`ELSEIF`, as one word, needs none"),
         _ => error,
     }
 }
 
-/// The habits of other languages, and rules that a list of expected items would not convey.
-pub(super) fn known_mistake(items: &[Item], failure: &Failure) -> Option<Diagnostic> {
-    use Symbol::*;
-    let (before, found) = (&items[..failure.at], items[failure.at]);
-    let error = |message: &str, cure: &str| Some(Diagnostic::error(found.span, message).help(cure));
-    let last = before.last().map(|item| item.token);
-    let second_last = before.len().checked_sub(2).and_then(|at| before[at].symbol());
-    let between_bricks = failure.expects("ENT");
-    match (last, found.token) {
-        (Some(Token::Name("GO")), Token::Symbol(To)) => error("`GOTO` is one word", "remove the space"),
-        (Some(Token::Symbol(Return)), Token::Name(_) | Token::Number(_) | Token::String(_))
-            if before.len() > 1 =>
-        {
-            error(
-                "expected `;`, or a result in brackets, after `RETURN`",
-                "a result is given as `RETURN (X)`",
-            )
-        }
-        (Some(Token::Symbol(Proc)), Token::Name(_)) if matches!(second_last, Some(Ext | Svc)) => error(
-            "the description of a procedure has its name last",
-            "give the modes first, as in `EXT PROC (INT, INT) REAL F;`",
-        ),
-        (Some(Token::Name(_)), Token::Symbol(Semicolon)) if second_last == Some(Proc) => {
-            error("expected `(` after the procedure's name", "write `()` if it has no parameters")
-        }
-        (Some(Token::Name(name)), Token::Symbol(Semicolon))
-            if failure.expects(":") && Symbol::resembling(name).is_none() =>
-        {
-            let span = before[before.len() - 1].span;
-            let error = Diagnostic::error(span, format!("`{name}` alone is not a statement"));
-            Some(error.help(format!("a call has brackets even without parameters: `{name} ()`")))
-        }
-        (Some(Token::Symbol(Svc)), Token::Symbol(Stack)) => {
-            error("a stack cannot be `SVC`", "use `EXT STACK`")
-        }
-        (_, Token::Directive(_) | Token::Title(_)) if failure.expects("REF") && failure.expects(";") => {
-            let keyword = if let Token::Directive(keyword) = found.token { keyword } else { Title };
-            error(&format!("{} cannot stand inside a brick", quoted(keyword)), "move it before the brick")
-        }
-        (_, Token::Symbol(Byte | Int | Frac | Real | Label | Ref | Array)) if between_bricks => error(
-            "a variable cannot be declared outside a brick",
-            "put it between `DATA NAME;` and `ENDDATA;`",
-        ),
-        (_, Token::Symbol(End)) if failure.expects("ELSE") && !failure.expects("END") => {
-            error("a conditional expression needs an `ELSE`", "it must have a value in every case")
-        }
-        (_, Token::Symbol(Semicolon)) if failure.expects("ELSE") && failure.expects("*") => {
-            error("expected `ELSE` or `ELSEIF`, but found `;`", "a conditional expression has no `;` in it")
-        }
-        (_, Token::Symbol(Val)) if failure.expects("number") && last != Some(Token::Symbol(Becomes)) => {
-            error(
-                "`VAL` stands only before a destination",
-                "leave it out: a reference gives its value by itself",
-            )
-        }
-        (_, Token::NextPart) if failure.expects("ENDPROC") || failure.expects("ENDDATA") => {
-            let (opener, closer) = innermost_open(before)?;
-            let message = format!("expected {} before this", quoted(closer));
-            let error = Diagnostic::error(found.span, message).label(opener.span, "this is still open");
-            Some(error.help("a brick cannot hold another brick, a description or a `MODE`"))
-        }
-        _ => None,
-    }
+pub(super) fn keyword_as_name(span: Span, keyword: Symbol) -> Diagnostic {
+    Diagnostic::error(span, format!("{} is a keyword, so it cannot be a name", quoted(keyword)))
+        .help("choose another name")
 }
 
 /// What could have come next, in a few words.
@@ -129,7 +73,12 @@ fn wanted(before: &[Item], failure: &Failure) -> String {
         ("REF", "a mode"),
         ("name", "a name"),
     ];
-    let starts = |terminal| failure.expects(terminal) && (terminal != "ENDDATA" || failure.expects("REF"));
+    let starts = |terminal| match terminal {
+        "ENDDATA" => failure.expects(terminal) && failure.expects("REF"),
+        // After a statement's first name, another could only declare a record, which is never local.
+        "name" => failure.expects(terminal) && !failure.expects(":="),
+        _ => failure.expects(terminal),
+    };
     if let Some((_, group)) = group.iter().find(|(terminal, _)| starts(*terminal)) {
         words.push(group.to_string());
         words.extend(
@@ -144,7 +93,8 @@ fn wanted(before: &[Item], failure: &Failure) -> String {
         if symbols.len() > 1 {
             symbols.retain(|&symbol| symbol != Else);
         } else if symbols.is_empty() && !failure.expects("insert end") {
-            symbols.extend([End, Open].into_iter().find(|symbol| failure.expects(symbol.spelling())));
+            let others = [End, Rep, EndBlock, EndProc, EndData, Open];
+            symbols.extend(others.into_iter().find(|symbol| failure.expects(symbol.spelling())));
         }
         words.extend(symbols.into_iter().map(quoted));
         words.extend(failure.expects("insert end").then(|| "the end of the insert".to_owned()));
@@ -156,8 +106,8 @@ fn wanted(before: &[Item], failure: &Failure) -> String {
     }
 }
 
-/// The last item that opens something and is not closed, with what would close it.
-fn innermost_open<'a>(items: &[Item<'a>]) -> Option<(Item<'a>, Symbol)> {
+/// The index of the last item that opens something and is not closed, with what would close it.
+pub(super) fn innermost_open(items: &[Item]) -> Option<(usize, Symbol)> {
     let mut open = Vec::new();
     for (at, &item) in items.iter().enumerate() {
         let closer = match item.symbol() {
@@ -175,7 +125,7 @@ fn innermost_open<'a>(items: &[Item<'a>]) -> Option<(Item<'a>, Symbol)> {
             }
             _ => continue,
         };
-        open.push((item, closer));
+        open.push((at, closer));
     }
     open.pop()
 }
@@ -192,7 +142,7 @@ fn is_end(item: Item) -> bool {
     matches!(item.token, Token::NextPart | Token::EndOfText)
 }
 
-fn quoted(symbol: Symbol) -> String {
+pub(super) fn quoted(symbol: Symbol) -> String {
     format!("`{}`", symbol.spelling())
 }
 

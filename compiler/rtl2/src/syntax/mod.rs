@@ -4,6 +4,7 @@
 //! The tree lives in an arena, so that one of any depth is freed without recursion.
 
 mod explain;
+mod mistakes;
 mod parts;
 mod repair;
 

@@ -6,7 +6,7 @@ use rtl2x_source::{Source, Span};
 use rustc_hash::FxHashSet;
 
 use super::repair::{self, Repair};
-use super::{Module, ModuleItem, explain, grammar};
+use super::{Module, ModuleItem, explain, grammar, mistakes};
 use crate::lexer::{Item, Symbol, Token};
 use crate::report::Report;
 
@@ -109,7 +109,7 @@ impl<'a> Parser<'a, '_> {
             if self.is_echo(&items, &failure) {
                 break;
             }
-            let known = explain::known_mistake(&items, &failure);
+            let known = mistakes::known(&items, &failure);
             let repair = repair::find(&items, &failure, known.is_some(), &mut self.budget);
             self.report.add(known.unwrap_or_else(|| explain::error(self.source, &items, &failure, repair)));
             match repair {

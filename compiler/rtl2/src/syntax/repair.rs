@@ -131,7 +131,14 @@ fn candidates(items: &[Item], failure: &Failure) -> Vec<Repair> {
         _ => &[],
     };
     let missing = [Semicolon, Then, Do, Close, Comma, End, Rep, EndBlock, Of, To, Becomes, Plus];
-    let missing = missing.iter().filter(expected).filter(|&&symbol| symbol != Plus || failure.expects("*"));
+    let missing = missing.iter().filter(expected).filter(|symbol| match symbol {
+        Plus => failure.expects("*"),
+        // Any expression could start a `TO` loop, whose other keywords would then be missed too.
+        To => !failure.expects("GOTO"),
+        // `X := SQRT Y` is hardly a multiple assignment.
+        Becomes => !failure.expects("*"),
+        _ => true,
+    });
     repairs.extend(missing.map(|&symbol| Repair::Insert(at, symbol)));
     repairs.extend(confused.iter().filter(expected).map(|&symbol| Repair::Replace(at, symbol)));
     // In `X := LENGTH + 1` or `LABEL := 1`, the keyword is taken and the next item fails.
