@@ -4,11 +4,11 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::machine::{Action, Block, BlockId, Procedure, Successor};
+use crate::machine::{Action, Block, BlockId, Instruction, Procedure, Successor};
 
 /// `jump` is the target's plain jump. Blocks further apart than `reach` in the order share nothing,
 /// since the jump between them would be a long one.
-pub fn share_tails<I: Clone + Eq + Hash>(procedure: &mut Procedure<I>, jump: &I, reach: usize) {
+pub fn share_tails<I: Instruction + Clone + Eq + Hash>(procedure: &mut Procedure<I>, jump: &I, reach: usize) {
     let mut groups: Vec<Vec<BlockId>> = Vec::new();
     for nearby in procedure.order.chunks(reach) {
         let ends = nearby
@@ -22,8 +22,10 @@ pub fn share_tails<I: Clone + Eq + Hash>(procedure: &mut Procedure<I>, jump: &I,
     }
     let mut added_after: FxHashMap<BlockId, Vec<BlockId>> = FxHashMap::default();
     while let Some(group) = groups.pop() {
-        let before_exit =
-            |id: BlockId| procedure.blocks[id].lines.iter().nth_back(1).map(|line| &line.action);
+        let before_exit = |id: BlockId| -> Option<Vec<&Action<I>>> {
+            let (block, start) = (&procedure.blocks[id], last_step(&procedure.blocks[id])?);
+            Some(block.lines[start..].iter().map(|line| &line.action).collect())
+        };
         for alike in group_by(group.into_iter(), before_exit) {
             let last = alike[alike.len() - 1];
             let tail = split_off(procedure, &alike, jump);
@@ -52,14 +54,20 @@ fn group_by<K: Eq + Hash>(
     groups
 }
 
-/// Moves the exit, and the line before it, to a new block that they all jump to.
-fn split_off<I: Clone>(procedure: &mut Procedure<I>, alike: &[BlockId], jump: &I) -> BlockId {
+/// Where the last line before the exit starts. Lines that are glued together count as one.
+fn last_step<I: Instruction>(block: &Block<I>) -> Option<usize> {
+    block.lines.split_last()?.1.iter().rposition(|line| !line.action.is_glued())
+}
+
+/// Moves the exit, and the step before it, to a new block that they all jump to.
+fn split_off<I: Instruction + Clone>(procedure: &mut Procedure<I>, alike: &[BlockId], jump: &I) -> BlockId {
     let model = &procedure.blocks[alike[0]];
-    let lines = model.lines[model.lines.len() - 2..].to_vec();
+    let lines = model.lines[last_step(model).unwrap_or(0)..].to_vec();
+    let moved = lines.len();
     let tail = procedure.blocks.push(Block { lines, successors: model.successors.clone(), ..*model });
     for &id in alike {
         let block = &mut procedure.blocks[id];
-        block.lines.pop();
+        block.lines.truncate(block.lines.len() + 1 - moved);
         if let Some(line) = block.lines.last_mut() {
             line.action = Action::Machine(jump.clone());
         }
