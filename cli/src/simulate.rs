@@ -159,6 +159,9 @@ fn report(stop: Stop, machine: &dyn Simulator, image: &Image, options: &Options)
     let (here, is_ours) = (place(machine.program_counter()), image.program.is_some());
     let failure_if_ours = if is_ours { FAULT } else { 0 };
     let (status, message) = match stop {
+        Stop::Halted { address: 0, after: None } if is_ours => {
+            (FAULT, "stopped at address 0: a PROC variable with no value was called".to_string())
+        }
         // No status but 0 may pass for success.
         Stop::Halted { after: None, .. } if is_ours => {
             return machine.exit_status().try_into().unwrap_or(u8::MAX);

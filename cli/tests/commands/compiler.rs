@@ -106,3 +106,10 @@ fn the_object_records_its_checks() {
         assert_has(&folder.run("rtl2dump --sizes hello.obj"), &[&format!("Checks  {checks}\n")]);
     }
 }
+
+#[test]
+fn a_call_of_a_procedure_variable_with_no_value_is_reported() {
+    let folder = Folder::new();
+    folder.write("unset.rtl", "DATA D; PROC () P; ENDDATA; ENT PROC RRJOB (); P(); ENDPROC;");
+    folder.refuses(1, "rtl2x --run unset.rtl", &["a PROC variable with no value"]);
+}
