@@ -74,13 +74,7 @@ pub trait Instruction: Clone {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action<I> {
-    Copy {
-        to: Reg,
-        from: Reg,
-        class: Class,
-    },
-    /// Gives the register a value that does not matter.
-    Declare(Reg),
+    Copy { to: Reg, from: Reg, class: Class },
     Machine(I),
 }
 
@@ -195,7 +189,6 @@ impl<I: Instruction> Action<I> {
                 each(from, Role::Read, read);
                 each(to, Role::Write, write);
             }
-            Action::Declare(register) => each(register, Role::Write, Need::Either(0)),
             Action::Machine(instruction) => instruction.visit(each),
         }
     }

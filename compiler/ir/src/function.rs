@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use index_vec::IndexVec;
+use rtl2x_abi::Real;
 use rtl2x_source::Span;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -128,6 +129,10 @@ impl Function {
 
     pub fn number(&mut self, ty: Type, number: impl Into<i64>) -> Value {
         self.constant(ty, Constant::Number(ty.wrap(number.into())))
+    }
+
+    pub fn zero(&mut self, ty: Type) -> Value {
+        self.constant(ty, if ty == Type::Real { Constant::Real(Real::ZERO) } else { Constant::Number(0) })
     }
 
     /// False if there is no need to look for [`Op::Label`].

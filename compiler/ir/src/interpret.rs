@@ -182,7 +182,6 @@ impl<'a> Machine<'a> {
                 self.pointer(ty, self.places[symbol], steps)
             }
             Some(Constant::Address(Base::Slot(slot), steps)) => self.pointer(ty, frame.slots[slot], steps),
-            Some(Constant::Undefined) => 0,
             None => frame.values[value],
         }
     }

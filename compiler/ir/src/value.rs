@@ -80,6 +80,4 @@ pub enum Constant {
     /// A base and a number of the pointer's steps. A symbol of [`crate::Linkage::Task`] is
     /// instead a `Word`: its distance from [`crate::Op::TaskData`].
     Address(Base, i16),
-    /// What a variable holds before it is first assigned.
-    Undefined,
 }

@@ -109,7 +109,6 @@ fn constant_fits(constant: Constant, ty: Type) -> bool {
         Constant::Number(number) => ty != Type::Real && ty.wrap(number.into()) == number,
         Constant::Real(_) => ty == Type::Real,
         Constant::Address(..) => ty.bytes() == 2,
-        Constant::Undefined => true,
     }
 }
 

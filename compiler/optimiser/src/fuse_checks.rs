@@ -12,7 +12,16 @@ pub fn fuse(function: &mut Function, _: &mut Context) {
         body.reverse();
         body.retain(|&value| {
             let is_absorbed = next_event.is_some_and(|upper| absorb(function, value, upper).is_some());
-            if !is_absorbed && (function[value].op.acts() || function[value].op.can_fail()) {
+            // The lower check must not pass a load that it may be guarding. The bound's own is not one.
+            let op = function[value].op;
+            let is_bound = next_event.is_some_and(
+                |upper| matches!(function.as_op(upper), Some((Op::Check(..), &[_, bound])) if bound == value),
+            );
+            if !is_absorbed
+                && (op.acts()
+                    || op.can_fail()
+                    || matches!(op, Op::Load(_)) && !(is_bound && op == Op::Load(Region::Constant)))
+            {
                 next_event = Some(value);
             }
             !is_absorbed

@@ -133,8 +133,9 @@ fn place_parameters(
 impl Variable {
     fn value_in(&mut self, block: BlockId, function: &mut Function, cfg: &Cfg) -> Value {
         while self.values.pop_if(|&mut (home, _)| !cfg.dominates(home, block)).is_some() {}
-        let undefined = || function.constant(self.ty.unwrap_or(Type::Word), Constant::Undefined);
-        self.values.last().map_or_else(undefined, |&(_, value)| value)
+        // Any value would do, but it must be the same at each use, or a test of it would prove nothing.
+        let unassigned = || function.zero(self.ty.unwrap_or(Type::Word));
+        self.values.last().map_or_else(unassigned, |&(_, value)| value)
     }
 }
 

@@ -28,8 +28,8 @@ struct Contents {
 
 pub fn check<I: Instruction>(before: &Procedure<I>, after: &Procedure<I>) -> Result<(), Misallocation> {
     let registers = Class::ALL.into_iter().flat_map(|class| I::registers(class).iter()).map(Reg::Physical);
-    let places: Vec<Reg> = registers.chain(after.cells.indices().map(Reg::Spilled)).collect();
-    let start = Contents::of(places.iter().map(|&place| (place, place)));
+    let start =
+        Contents::of(registers.chain(after.cells.indices().map(Reg::Spilled)).map(|place| (place, place)));
     let mut entries: IndexVec<BlockId, Option<Contents>> = index_vec![None; before.blocks.len()];
     let ranks: BTreeMap<BlockId, usize> = before.order.iter().copied().zip(0..).collect();
     let mut work: BTreeSet<usize> = before.roots.iter().map(|root| ranks[root]).collect();
@@ -38,7 +38,7 @@ pub fn check<I: Instruction>(before: &Procedure<I>, after: &Procedure<I>) -> Res
     while let Some(rank) = work.pop_first() {
         let block = before.order[rank];
         let Some(mut contents) = entries[block].clone() else { continue };
-        contents.run(block, &before.blocks[block].lines, &after.blocks[block].lines, &places)?;
+        contents.run(block, &before.blocks[block].lines, &after.blocks[block].lines)?;
         for successor in &before.blocks[block].successors {
             let entry = &mut entries[successor.block];
             let met = entry.as_ref().map_or_else(|| contents.clone(), |old| old.shared_with(&contents));
@@ -98,18 +98,11 @@ impl Contents {
         block: BlockId,
         before: &[Line<I>],
         after: &[Line<I>],
-        places: &[Reg],
     ) -> Result<(), Misallocation> {
         let mut after = after.iter().map(|line| &line.action);
-        let mut declared = Vec::new();
         for line in before {
             match line.action {
-                Action::Copy { to, from, .. } if declared.contains(&from) => declared.push(to),
-                Action::Copy { to, from, .. } => {
-                    declared.retain(|&name| name != to);
-                    self.set_name(to, seconds(&self.by_name, from));
-                }
-                Action::Declare(name) => declared.push(name),
+                Action::Copy { to, from, .. } => self.set_name(to, seconds(&self.by_name, from)),
                 Action::Machine(ref original) => {
                     let allocated = loop {
                         match after.next() {
@@ -117,11 +110,9 @@ impl Contents {
                             Some(&Action::Copy { to, from, .. }) if !original.is_glued() => {
                                 self.set_place(to, seconds(&self.by_place, from));
                             }
-                            Some(Action::Declare(_)) => {}
                             _ => return Err(Misallocation::Reshaped(block)),
                         }
                     };
-                    declared.drain(..).for_each(|name| self.set_name(name, places.to_vec()));
                     self.execute(block, original, allocated)?;
                 }
             }

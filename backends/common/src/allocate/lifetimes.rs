@@ -127,7 +127,6 @@ impl Lifetimes {
                         self.pairs.push((line, [first, second]));
                     }
                 }
-                Action::Declare(_) => {}
             }
         }
     }

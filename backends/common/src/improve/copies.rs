@@ -102,7 +102,7 @@ fn remove_unwanted<I: Instruction>(lines: &mut Vec<Line<I>>, mut live: Live) -> 
     lines.retain_mut(|line| {
         let is_wanted = match line.action {
             Action::Copy { to, .. } => live.has(to),
-            Action::Declare(_) | Action::Machine(_) => true,
+            Action::Machine(_) => true,
         };
         if is_wanted {
             live = live.before(&mut line.action);

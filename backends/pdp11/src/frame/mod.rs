@@ -121,7 +121,6 @@ fn instructions(action: Action<Inst>) -> impl DoubleEndedIterator<Item = Inst> {
     let word = |cell, bytes| Operand::Memory(Place::Frame(cell, bytes));
     let insts = match action {
         Action::Machine(inst) => [Some(inst), None],
-        Action::Declare(_) => [None, None],
         Action::Copy { to, from, class: Class::General } => [op(Opcode::Mov, from.into(), to.into()), None],
         Action::Copy { to: Reg::Spilled(to), from: Reg::Spilled(from), .. } => {
             [2, 0].map(|at| op(Opcode::Mov, word(from, at), word(to, at)))

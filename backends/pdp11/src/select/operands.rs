@@ -61,7 +61,6 @@ impl<'a> Selector<'a, '_> {
             Constant::Address(Base::Symbol(id), bytes) => {
                 Some(displaced(Expression::symbol(data::symbol(id)), bytes.into()))
             }
-            Constant::Undefined => Some(number(0)),
             Constant::Address(Base::Slot(_), _) | Constant::Real(_) => None,
         }
     }
@@ -72,7 +71,6 @@ impl<'a> Selector<'a, '_> {
             return Operand::Real(real);
         }
         match (self.expression(value), self.folded(value)) {
-            (Some(_), _) if self.function.ty(value) == Type::Real => Operand::Real(Real::ZERO),
             (Some(expression), _) => Operand::Immediate(expression),
             (_, Some((Op::Load(_), &[pointer]))) => self.memory(pointer),
             (_, Some((Op::Unary(Unary::LowByte | Unary::Cast | Unary::BytePointer, _), &[same]))) => {
@@ -89,7 +87,6 @@ impl<'a> Selector<'a, '_> {
         match (self.function.as_constant(value), self.folded(value)) {
             (Some(Constant::Number(bits)), _) => halves(bits),
             (Some(Constant::Real(real)), _) => halves(real.bits() as i32),
-            (Some(_), _) => halves(0),
             (_, Some((Op::Load(_), &[pointer]))) => {
                 let place = self.place(pointer);
                 [place, place.displaced(2)].map(Operand::Memory)
@@ -159,9 +156,6 @@ impl<'a> Selector<'a, '_> {
     /// Leaves the value in the registers, which the caller may then change.
     pub(super) fn put(&mut self, value: Value, registers: &[Reg]) {
         match self.function.as_constant(value) {
-            Some(Constant::Undefined) => {
-                registers.iter().for_each(|&register| self.draft.push(Action::Declare(register)))
-            }
             Some(Constant::Address(Base::Slot(slot), bytes)) => {
                 let cell = self.slot_cell(slot);
                 self.frame_address(cell, bytes, registers[0]);

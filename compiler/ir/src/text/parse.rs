@@ -163,7 +163,6 @@ impl<'a> Procedure<'a> {
                 let (name, steps) = displaced(text)?;
                 Constant::Address(Base::Slot(SlotId::new(name.strip_prefix("&s")?.parse().ok()?)), steps)
             }
-            _ if text == "undefined" => Constant::Undefined,
             _ if ty == Type::Real => Constant::Real(Real::from_f64(text.parse().ok()?)?),
             _ => Constant::Number(text.parse().ok()?),
         };

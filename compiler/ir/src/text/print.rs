@@ -87,7 +87,6 @@ impl<'a> Printer<'a> {
             Some(Constant::Address(Base::Slot(slot), steps)) => {
                 (Type::Address, displaced(format!("&s{}", slot.index()), steps))
             }
-            Some(Constant::Undefined) => (Type::Word, "undefined".into()),
         };
         typed(self.function.ty(value), usual, text)
     }

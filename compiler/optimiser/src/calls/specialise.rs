@@ -37,11 +37,12 @@ fn specialise_one(functions: &mut [Function], place: usize, sites: &[Site]) {
         let first =
             constants.next().flatten().filter(|first| !matches!(first, Constant::Address(Base::Slot(_), _)));
         let shared = first.filter(|_| constants.all(|other| other == first));
-        let Some(constant) = shared.or((uses[parameter] == 0).then_some(Constant::Undefined)) else {
-            continue;
-        };
         let function = &mut functions[place];
-        replaced.set(parameter, function.constant(function.ty(parameter), constant));
+        match shared {
+            Some(constant) => replaced.set(parameter, function.constant(function.ty(parameter), constant)),
+            None if uses[parameter] > 0 => continue,
+            None => {}
+        }
         function[Function::ENTRY].parameters.remove(index);
         for &(caller, call) in sites {
             functions[caller][call].args.remove(index + 1);

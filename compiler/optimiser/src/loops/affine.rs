@@ -8,6 +8,8 @@ use super::shape::{Counter, Nest, Shape};
 use crate::memory::InitialData;
 
 const MOST_TERMS: usize = 3;
+/// Sums that share their parts would otherwise count them again and again.
+const HIGHEST_COST: u32 = 64;
 
 /// All of a sum but its number: `scale` times a counter, and multiples of values that do not change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -49,7 +51,7 @@ impl Affine {
         family.terms.extend(more.terms);
         family.terms.sort_unstable();
         self.offset = self.offset.wrapping_add(other.offset);
-        self.cost += other.cost;
+        self.cost = (self.cost + other.cost).min(HIGHEST_COST);
         (self.family.terms.len() <= MOST_TERMS).then_some(self)
     }
 
@@ -102,7 +104,11 @@ pub fn find(
                 Some((Op::Load(Region::Constant), &[pointer]))
                     if nest.cfg.dominates(block, shape.back.from) && function.ty(value) == Type::Address =>
                 {
-                    operand(pointer).and_then(|pointer| row(function, pointer, counters, data))
+                    // A pointer that came from another table moves from one table to the next.
+                    let is_in_one_table = matches!(function.as_op(pointer), Some((_, &[table, _])) if function.as_symbol(table).is_some());
+                    operand(pointer)
+                        .filter(|_| is_in_one_table)
+                        .and_then(|pointer| row(function, pointer, counters, data))
                 }
                 _ => arithmetic(function, value, operand),
             };

@@ -83,7 +83,7 @@ fn is_harmless(function: &Function, nest: &Nest, data: &InitialData, value: Valu
     }
 }
 
-/// Whether a pointer is sure to lead to memory that exists.
+/// Whether a pointer is sure to lead to a fixed place, or to stay within one table of rows.
 fn is_in_data(function: &Function, nest: &Nest, data: &InitialData, pointer: Value) -> bool {
     let Some((Op::Binary(Binary::Add, _), &[table, index])) = function.as_op(pointer) else {
         return matches!(function.as_constant(pointer), Some(Constant::Address(..)));
@@ -91,6 +91,9 @@ fn is_in_data(function: &Function, nest: &Nest, data: &InitialData, pointer: Val
     let Some(Constant::Address(Base::Symbol(symbol), steps)) = function.as_constant(table) else {
         return false;
     };
-    nest.extent(function, index)
-        .is_some_and(|ends| ends.into_iter().all(|end| data.word(symbol, i32::from(steps) + end).is_some()))
+    let is_row =
+        |offset: i32| matches!(data.word(symbol, i32::from(steps) + offset), Some(Constant::Address(..)));
+    nest.extent(function, index).is_some_and(|[first, last]| {
+        (first.min(last)..=first.max(last)).step_by(data.word_steps as usize).all(is_row)
+    })
 }

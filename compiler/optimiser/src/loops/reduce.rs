@@ -13,6 +13,7 @@ use crate::memory::Access;
 
 /// What is left of the registers when a loop has its count, a sum and a temporary.
 const MOST_POINTERS: usize = 3;
+const MOST_COUNTERS: usize = 8;
 const MOST_USES: usize = 64;
 /// What a new variable must save on a trip to be worth its keep in the frame.
 const WORTH_A_CELL: u32 = 3;
@@ -52,13 +53,13 @@ pub fn reduce(function: &mut Function, context: &mut Context) {
         let is_roomy = context.goal == Goal::Speed && !nest.is_crowded(function, &shape);
         let mut room = if has_call { 1 } else { MOST_POINTERS };
         let (preheader, length) = (shape.preheader, function[shape.preheader].body.len());
-        for (index, counter) in counters.iter().enumerate() {
+        for (index, counter) in counters.iter().enumerate().take(MOST_COUNTERS) {
             let demand = Demand::of(function, &nest, &shape, &affine, &counts, (index, counter));
             let mut pointers =
                 demand.pointers(function.as_number(counter.step), if is_roomy { room } else { 0 });
             pointers.iter_mut().for_each(|pointer| pointer.steps_freely &= !has_call);
-            let replaces_counter =
-                demand.is_all && pointers.len() <= if context.goal == Goal::Speed { room } else { 1 };
+            let replaces_counter = demand.is_all
+                && pointers.len() <= if context.goal == Goal::Speed { room } else { room.min(1) };
             let gain = pointers
                 .iter()
                 .map(|pointer| pointer.saving() + u32::from(pointer.steps_freely))

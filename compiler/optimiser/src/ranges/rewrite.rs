@@ -1,8 +1,6 @@
 //! The changes that known ranges allow.
 
-use rtl2x_ir::{
-    Binary, BlockId, Cfg, Condition, Constant, Function, Op, Overflow, Terminator, Type, Unary, Value,
-};
+use rtl2x_ir::{Binary, BlockId, Cfg, Condition, Function, Op, Overflow, Terminator, Type, Unary, Value};
 
 use super::facts::{Facts, is_tracked};
 use super::interval::Interval;
@@ -73,7 +71,7 @@ impl Rewrites {
         let mut replaced = Substitution::default();
         for (value, change) in self.instructions {
             match change {
-                Change::Remove => replaced.set(value, function.constant(Type::Nothing, Constant::Undefined)),
+                Change::Remove => replaced.set(value, function.zero(Type::Nothing)),
                 Change::Number(number) => replaced.set(value, function.number(function.ty(value), number)),
                 Change::Same(other) => replaced.set(value, other),
                 Change::Become(op, second) => {

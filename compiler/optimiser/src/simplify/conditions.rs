@@ -29,7 +29,7 @@ impl Simplifier<'_> {
         operands: [Value; 2],
     ) -> Option<Value> {
         match self.test(condition, operands) {
-            Test::Always(true) => Some(self.function.constant(Type::Nothing, Constant::Undefined)),
+            Test::Always(true) => Some(self.function.zero(Type::Nothing)),
             Test::Always(false) => Some(self.fail(fault, Type::Nothing)),
             Test::Of(same, unchanged) if (same, unchanged) == (condition, operands) => None,
             Test::Of(condition, operands) => {

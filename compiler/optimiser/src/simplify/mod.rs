@@ -172,7 +172,7 @@ impl Simplifier<'_> {
 
     fn fail(&mut self, fault: Fault, ty: Type) -> Value {
         self.failure.get_or_insert(fault);
-        self.function.constant(ty, Constant::Undefined)
+        self.function.zero(ty)
     }
 
     fn initial_word(&mut self, ty: Type, pointer: Value) -> Option<Value> {

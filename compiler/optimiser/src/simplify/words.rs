@@ -3,7 +3,7 @@
 use rtl2x_abi::Fault;
 use rtl2x_ir::Binary::{self, *};
 use rtl2x_ir::Overflow::{self, Trap, Wrap};
-use rtl2x_ir::{Constant, Type, Unary, Value};
+use rtl2x_ir::{Type, Unary, Value};
 
 use super::Simplifier;
 
@@ -41,7 +41,7 @@ impl Simplifier<'_> {
         if let Some(number) = self.function.as_number(b) {
             return self.with_number(op, overflow, ty, a, number);
         }
-        if a == b && self.function.as_constant(a) != Some(Constant::Undefined) {
+        if a == b {
             match op {
                 Add => return Some(self.by_number(ShiftLeft, overflow, a, 1)),
                 Sub | Xor => return Some(self.function.number(ty, 0)),
