@@ -57,6 +57,9 @@ pub struct LeftOut {
 /// Moving more than this many out of the way seldom works.
 const MOST_MOVED: usize = 24;
 
+/// To move a variable with more ranges and copies than this for each small one would take too long.
+const MOST_PARTS_MOVED: usize = 64;
+
 /// Gives each variable's register, or the variables that must be spilled first.
 pub fn assign<I: Instruction>(
     procedure: &Procedure<I>,
@@ -155,6 +158,11 @@ impl Assigner {
         })
     }
 
+    fn parts(&self, id: BundleId) -> usize {
+        let members = self.bundles[id].members.iter().map(|&variable| &self.members[variable]);
+        members.map(|member| member.ranges.len() + member.friends.len()).sum()
+    }
+
     fn is_free(&self, id: BundleId, first: Physical) -> bool {
         !self.claims(id, first).any(|(register, range)| self.taken[register].overlaps(range))
     }
@@ -234,9 +242,11 @@ impl Assigner {
 
     /// Takes a register by moving its holders to others, if they all find one and `worth` agrees.
     fn displace(&mut self, id: BundleId, first: Physical, worth: impl Fn(i64) -> bool) -> bool {
-        let Some(others) = self.in_the_way(id, first).filter(|others| others.len() <= MOST_MOVED) else {
+        let Some(others) = self.in_the_way(id, first) else { return false };
+        let most_parts = MOST_PARTS_MOVED.max(self.parts(id));
+        if others.len() > MOST_MOVED || others.iter().any(|&other| self.parts(other) > most_parts) {
             return false;
-        };
+        }
         let before: Vec<_> =
             others.iter().chain([&id]).map(|&each| (each, self.bundles[each].first)).collect();
         let saved = |assigner: &Assigner| -> i64 {
