@@ -32,7 +32,8 @@ pub fn keep_in_registers(procedure: &mut Procedure<Inst>) {
             .flat_map(|&block| &predecessors[block])
             .filter(|from| blocks.binary_search(from).is_err());
         let (Some(&entry), None) = (ways_in.next(), ways_in.next()) else { continue };
-        if !procedure.blocks[entry].is_plain_jump {
+        let has_side_entry = procedure.roots.iter().any(|root| blocks.binary_search(root).is_ok());
+        if has_side_entry || !procedure.blocks[entry].is_plain_jump {
             continue;
         }
         let mut free = GENERAL - live[entry].registers();
