@@ -162,6 +162,8 @@ impl Plan {
                 u32::from(!facts.is_folded && !facts.is_late && !is_sum_with_constant(function, value));
             let position = match sole_user {
                 Some(user) if facts.is_folded => Position { depth: user.depth + 1, ..user },
+                // What is folded into a late value is computed as late.
+                _ if facts.is_late => Position { actions_after: 0, ..here },
                 // What a shared address is made of must be computed once, where it stands.
                 _ => Position { depth: if facts.is_folded { DEEPEST } else { 0 }, ..here },
             };
