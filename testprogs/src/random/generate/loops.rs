@@ -89,6 +89,7 @@ impl Generator {
             0..4 => self.several(1..=2, Self::assignment),
             4 => vec![self.assignment(), self.hazard()],
             5 => self.recurrence(counter, course),
+            6 if self.rng.bool() => self.snapshot(),
             _ => self.sequence(4),
         };
         self.scope.counters.pop();

@@ -57,6 +57,7 @@ impl Generator {
             14..17 => self.tested_assignment(),
             17..19 => self.reload(),
             19..22 => vec![self.hazard()],
+            22 => self.snapshot(),
             _ => vec![self.assignment()],
         }
     }
@@ -166,6 +167,18 @@ impl Generator {
         let second = when(test(self), vec![self.assignment()]);
         statements.push(Action::If(test(self), vec![self.assignment()], vec![second]).into());
         statements
+    }
+
+    /// Keeps a sum with what a place holds, for the next trip of a loop, and then changes the place.
+    pub(super) fn snapshot(&mut self) -> Vec<Statement> {
+        let kept = self.local_where(|mode| mode == INT).map_or_else(|| self.place(INT, 0), |local| local.0);
+        let mode = self.pick(&[INT, INT, BYTE]);
+        let source = self.place(mode, 1);
+        vec![
+            digest(kept.clone().fetch(INT)),
+            assign(kept, source.clone().fetch(mode).plus(self.rng.i32(-2..=2))),
+            assign(source, self.expression(mode, 1)),
+        ]
     }
 
     /// Reads a place on both sides of something that may change it.
