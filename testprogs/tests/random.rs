@@ -40,7 +40,10 @@ fn a_wrong_output_is_noticed() {
 #[test]
 fn a_failure_shrinks_to_a_few_lines() {
     let fails = |case: &Case| case.expected.errors.iter().any(|error| error.number == 4);
-    let case = sample(Machine::ALL[0]).find(fails).unwrap().shrink(fails);
+    let lines_of_procedures =
+        |case: &Case| case.source().lines().rev().take_while(|&line| line != "ENDDATA;").count();
+    let case = sample(Machine::ALL[0]).find(|case| fails(case) && lines_of_procedures(case) > 100);
+    let case = case.unwrap().shrink(fails);
     assert!(fails(&case));
-    assert!(case.source().lines().count() < 30, "{}", case.source());
+    assert!(lines_of_procedures(&case) < 20, "{}", case.source());
 }
