@@ -265,3 +265,8 @@ impl Sub for RegisterSet {
         RegisterSet(self.0 & !other.0)
     }
 }
+
+/// Where the last of the lines starts, if those that are glued together count as one.
+pub fn last_unit<I: Instruction>(lines: &[Line<I>]) -> Option<usize> {
+    lines.iter().rposition(|line| !line.action.is_glued())
+}

@@ -6,7 +6,9 @@ use index_vec::{IndexVec, index_vec};
 use rtl2x_ir::Goal;
 
 use super::{Live, live_out};
-use crate::machine::{Action, BlockId, Instruction, Line, Need, Procedure, Reg, RegisterSet, Role};
+use crate::machine::{
+    Action, BlockId, Instruction, Line, Need, Procedure, Reg, RegisterSet, Role, last_unit,
+};
 
 /// For each register, the places known to hold the same value: at most one other register, which
 /// it was copied from, and one cell.
@@ -121,7 +123,7 @@ fn hoist<I: Instruction>(
     goal: Goal,
 ) {
     let [first, second] = procedure.blocks[id].successors[..] else { return };
-    let Some(exit) = procedure.blocks[id].lines.iter().rposition(|line| !line.action.is_glued()) else {
+    let Some(exit) = last_unit(&procedure.blocks[id].lines) else {
         return;
     };
     let mut touched = RegisterSet::EMPTY;

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::machine::{Action, Block, BlockId, Instruction, Procedure, Successor};
+use crate::machine::{Action, Block, BlockId, Instruction, Procedure, Successor, last_unit};
 
 /// `jump` is the target's plain jump. Blocks further apart than `reach` in the order share nothing,
 /// since the jump between them would be a long one.
@@ -54,9 +54,9 @@ fn group_by<K: Eq + Hash>(
     groups
 }
 
-/// Where the last line before the exit starts. Lines that are glued together count as one.
+/// Where the last line before the exit starts.
 fn last_step<I: Instruction>(block: &Block<I>) -> Option<usize> {
-    block.lines.split_last()?.1.iter().rposition(|line| !line.action.is_glued())
+    last_unit(block.lines.split_last()?.1)
 }
 
 /// Moves the exit, and the step before it, to a new block that they all jump to.

@@ -3,7 +3,7 @@
 use rtl2x_abi::Real;
 use rtl2x_backend::assembly::Expression;
 use rtl2x_backend::data;
-use rtl2x_backend::machine::{Action, CellId, Class, Instruction, Line, Reg};
+use rtl2x_backend::machine::{Action, CellId, Class, Line, Reg, last_unit};
 use rtl2x_backend::select::Registers;
 use rtl2x_ir::{Base, Binary, Constant, Goal, Op, Overflow, Type, Unary, Value};
 use rtl2x_pdp11_isa::Opcode;
@@ -146,10 +146,7 @@ impl<'a> Selector<'a, '_> {
             inst::Op::new(Opcode::Mov, &[Operand::Immediate(expression), register.into()]).into(),
         );
         let lines = &mut self.draft.procedure.blocks[before].lines;
-        let last_unit = lines
-            .iter()
-            .rposition(|line| !matches!(&line.action, Action::Machine(inst) if inst.is_glued()))?;
-        lines.insert(last_unit, Line { action, span: self.draft.span });
+        lines.insert(last_unit(lines)?, Line { action, span: self.draft.span });
         Some(register)
     }
 
